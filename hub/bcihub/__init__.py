@@ -1,0 +1,1 @@
+"""Control games and assistive devices with brain signals."""

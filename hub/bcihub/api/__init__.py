@@ -1,0 +1,63 @@
+"""The public contract between the hub and its plugins. Import these names from here."""
+
+from bcihub.api.actuator import Actuator
+from bcihub.api.commands import Action, Choice, Command, Frame
+from bcihub.api.decoder import Decoder, Examples, Task
+from bcihub.api.document import Document
+from bcihub.api.driver import Driver, Pilot, Reader, read_recording
+from bcihub.api.errors import UserError, suggest
+from bcihub.api.game import Game, Result, Say, Send, Setup
+from bcihub.api.names import channel_name, electrode_position, plain_name
+from bcihub.api.paradigm import Control, Decision, Design, Paradigm, Reading, Response, Stimulus
+from bcihub.api.plugin import API_VERSION, FilePath, Name, Offer, Plugin, Schema, hookimpl
+from bcihub.api.signal import Array, Chunk, Marker, Recording, StreamInfo, now_s
+from bcihub.api.stimulator import Stimulator
+from bcihub.api.text import read_text
+
+__all__ = [
+    "API_VERSION",
+    "Action",
+    "Actuator",
+    "Array",
+    "Choice",
+    "Chunk",
+    "Command",
+    "Control",
+    "Decision",
+    "Decoder",
+    "Design",
+    "Document",
+    "Driver",
+    "Examples",
+    "FilePath",
+    "Frame",
+    "Game",
+    "Marker",
+    "Name",
+    "Offer",
+    "Paradigm",
+    "Pilot",
+    "Plugin",
+    "Reader",
+    "Reading",
+    "Recording",
+    "Response",
+    "Result",
+    "Say",
+    "Schema",
+    "Send",
+    "Setup",
+    "Stimulator",
+    "Stimulus",
+    "StreamInfo",
+    "Task",
+    "UserError",
+    "channel_name",
+    "electrode_position",
+    "hookimpl",
+    "now_s",
+    "plain_name",
+    "read_recording",
+    "read_text",
+    "suggest",
+]

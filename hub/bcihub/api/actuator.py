@@ -1,0 +1,40 @@
+"""Actuators: where commands go."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+from bcihub.api.commands import Action, Command, Frame, find_action
+from bcihub.api.plugin import Plugin
+
+
+class Actuator(Plugin, ABC):
+    """Carries out commands. Each has a thread of its own, and gets one call at a time."""
+
+    #: If true, `update` gets the newest frame at each step.
+    wants_frames: ClassVar[bool] = False
+
+    @abstractmethod
+    def actions(self) -> Sequence[Action]:
+        """What a profile can map intents to, from the options alone."""
+
+    def action(self, name: str) -> Action | None:
+        """The action that a profile means by `name`. Override it to take unlisted ones."""
+        return find_action(self.actions(), name)
+
+    def open(self) -> Sequence[str]:
+        """Connect, and return notices for the user. Raise UserError if the device is absent."""
+        return ()
+
+    @abstractmethod
+    def send(self, command: Command) -> None:
+        """Carry it out now, or raise. Never keep a command to send later."""
+
+    def update(self, frame: Frame) -> None:
+        """Put out continuous values. Nothing may move while `frame.blocked` is set."""
+
+    def safe(self) -> None:
+        """Release keys and stop motion. May be called twice, and without `open`."""
+
+    def close(self) -> None:
+        """Let go of the device. Follows `safe`. May be called twice, and without `open`."""

@@ -1,0 +1,81 @@
+"""Values that carry what the pilot meant."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from bcihub.api.names import plain_name
+
+
+@dataclass(frozen=True)
+class Action:
+    """Something that a game or an actuator can do.
+
+    `kind` says how an intent drives it:
+
+    - "tap": one command, and another for each time the intent fires while it is kept up;
+    - "once": one command, and no more until the pilot has let go (a toggle, a selection);
+    - "hold": pressed when the intent fires, and released when the pilot lets go;
+    - "silent": stands for sending nothing, like the race's grey pad.
+
+    `color` is "#rrggbb", `symbol` one of `draw.SYMBOLS`, and `key` the pygame name of the key
+    that stands in for it in a keyboard try-out.
+    """
+
+    name: str
+    label: str = ""
+    kind: Literal["tap", "once", "hold", "silent"] = "tap"
+    color: str = ""
+    symbol: str = ""
+    key: str = ""
+
+
+def find_action(actions: Sequence[Action], name: str) -> Action | None:
+    """The action that `name` means, whatever its case and spacing."""
+    return next((each for each in actions if plain_name(each.name) == plain_name(name)), None)
+
+
+@dataclass(frozen=True)
+class Command:
+    """An action for the game or actuator named `target`. Only "hold" actions press and release."""
+
+    time_s: float
+    target: str
+    action: str
+    phase: Literal["tap", "press", "release"] = "tap"
+    intent: str = ""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Something that the pilot can attend to, and so select. `name` must not contain "|".
+
+    `box` is (left, top, width, height) as fractions of the game's surface, where the game draws
+    the choice itself. Without a box the hub finds it a place.
+    """
+
+    name: str
+    label: str = ""
+    row: int = 0
+    column: int = 0
+    box: tuple[float, float, float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The state of control after one step, for feedback and continuous outputs.
+
+    `probabilities` are by the decoder's classes; `evidence` and `thresholds` by intent.
+    `intent` is set in the one step in which it fires, and `held` while the pilot keeps it up.
+    `blocked` says in plain words why nothing can be sent, or is None.
+    `quality` gives each channel's state: "good", "flat", "railed", "mains" or "noisy".
+    """
+
+    time_s: float
+    probabilities: Mapping[str, float] = field(default_factory=dict)
+    evidence: Mapping[str, float] = field(default_factory=dict)
+    thresholds: Mapping[str, float] = field(default_factory=dict)
+    intent: str | None = None
+    held: str | None = None
+    blocked: str | None = None
+    quality: Mapping[str, str] = field(default_factory=dict)

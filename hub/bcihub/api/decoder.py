@@ -1,0 +1,105 @@
+"""Decoders: from a window of filtered EEG to class probabilities."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bcihub.api.paradigm import Design
+from bcihub.api.plugin import Plugin
+from bcihub.api.signal import Array
+
+
+@dataclass(frozen=True)
+class Task:
+    """The paradigm's design, and the signal that the decoder will be given."""
+
+    design: Design
+    channels: tuple[str, ...]
+    rate_hz: float
+
+    @property
+    def window_samples(self) -> int:
+        return round(self.design.window_s * self.rate_hz)
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    """Training windows in µV, each shaped (bands, channels, samples), in order of time.
+
+    For each window, `labels` indexes the design's classes, `runs` numbers its recording and
+    `trials` its trial. Windows of one trial overlap, so keep them on one side of any split.
+    `background` holds unlabelled windows, about one a second from each of those recordings:
+    the mix that `Decoder.adapt` will see. Windows are views of shared memory; do not change them.
+    """
+
+    windows: Sequence[Array]
+    labels: NDArray[np.intp]
+    runs: NDArray[np.intp]
+    trials: NDArray[np.intp]
+    background: Mapping[int, Sequence[Array]] = field(default_factory=dict)
+
+
+class Decoder(Plugin, ABC):
+    """Fits on labelled windows, and gives class probabilities.
+
+    The hub filters, cuts, validates and saves. Keep what `fit` learns in attributes that end in
+    "_", as arrays or JSON values (nested as you like), and saving needs no code of yours.
+    """
+
+    #: The paradigm families that it suits. Empty means any.
+    families: ClassVar[tuple[str, ...]] = ()
+    #: If false, it can run without `fit`.
+    needs_calibration: ClassVar[bool] = True
+
+    def __init__(self, options: Plugin.Options | None, task: Task) -> None:
+        super().__init__(options)
+        self.task = task
+
+    def pick_channels(self) -> Sequence[str]:
+        """Those of the task's channels that it needs. The hub then makes a decoder for these."""
+        return self.task.channels
+
+    def bands_hz(self) -> Sequence[tuple[float, float]]:
+        """The bands that the hub filters into, causally, each with its own filter state."""
+        return (self.task.design.band_hz,)
+
+    @abstractmethod
+    def fit(self, examples: Examples) -> None:
+        """Learn. Every class has at least one example. Raise UserError if that is too few."""
+
+    @abstractmethod
+    def predict(self, window: Array) -> Array:
+        """Probabilities shaped (classes,), for a window shaped (bands, channels, samples).
+
+        The window is finite but may hold artifacts or flat channels. It is valid only until
+        the next step, and predicting must not change later predictions: that is for `adapt`.
+        """
+
+    def adapt(self, window: Array, elapsed_s: float) -> None:
+        """Learn without a label from a clean window, which stands for `elapsed_s` of signal.
+
+        It always follows `predict` on the same window, so their work can be shared.
+        """
+
+    def reset(self) -> None:
+        """Forget all that `adapt` learned. Also called before the first `predict`."""
+
+    def patterns(self) -> Mapping[str, Array]:
+        """Scalp patterns to plot, by title, each shaped (channels,)."""
+        return {}
+
+    def state(self) -> dict[str, Any]:
+        """What the model file keeps: arrays and JSON values. Tuples come back as lists."""
+        return {name: value for name, value in vars(self).items() if _is_learned(name)}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        """Take back what `state` gave. It may come from a stranger's file."""
+        vars(self).update({name: value for name, value in state.items() if _is_learned(name)})
+
+
+def _is_learned(name: str) -> bool:
+    return name.endswith("_") and not name.startswith("_")

@@ -1,0 +1,138 @@
+"""Games: they know actions, never EEG."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from bcihub.api.commands import Action, Choice, Command
+from bcihub.api.plugin import Plugin
+
+if TYPE_CHECKING:
+    import pygame
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The circumstances of one run of a game."""
+
+    seed: int = 0
+    pilot: str = "Pilot"
+    #: Where this game may keep files for this pilot, once it has made the folder.
+    folder: Path | None = None
+    #: The actions that the pilot can reach, each with how: {"green": "right hand"}.
+    controls: Mapping[str, str] = field(default_factory=dict)
+    #: True if commands come as single selections, seconds apart, and cannot be held.
+    selections: bool = False
+    #: True if the pilot selects among `Game.choices`: a command's action is then a choice's name.
+    direct: bool = False
+    #: True if no person is playing, so the game must set itself a task and an end.
+    simulated: bool = False
+    #: Above 0 in calibration: play yourself, show no feedback, and want each action this long.
+    cue_s: float = 0.0
+    #: The ids of the actuators that `Send` can reach.
+    actuators: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Say:
+    """Asks the hub to speak, with the system's voice where there is one."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Send:
+    """Asks the hub for an actuator command. It passes the same safety gate as any other."""
+
+    actuator: str
+    action: str
+
+
+@dataclass(frozen=True)
+class Result:
+    """How a run went. `finished` means that the task was completed within its limit.
+
+    `details` are JSON values, printed with the run. The progress report knows "accuracy"
+    (0 to 1), "chance" (the accuracy of guessing), "false_commands", "bits_per_minute" and
+    "assisted" (true keeps the run apart from unassisted ones).
+    """
+
+    finished: bool
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Game(Plugin, ABC):
+    """One run of a game. The hub makes a new instance for each, and calls from its main thread.
+
+    The hub adds the countdown, pausing, evidence bars and stimuli. Import pygame only in `draw`:
+    a headless run never calls it.
+    """
+
+    #: True if it honours `Setup.cue_s`, and so can give the cues of a calibration.
+    gives_cues: ClassVar[bool] = False
+
+    @abstractmethod
+    def actions(self) -> Sequence[Action]:
+        """What a profile can map intents to, from the options alone."""
+
+    def check(self) -> None:
+        """Raise UserError if a file that the options name cannot be played."""
+
+    @abstractmethod
+    def start(self, setup: Setup) -> None:
+        """Begin at time 0. Raise UserError if it cannot be played in this set-up."""
+
+    @abstractmethod
+    def advance(self, elapsed_s: float, levels: Mapping[str, float]) -> None:
+        """Move on in time. `levels` is each action's probability now; empty while blocked."""
+
+    @abstractmethod
+    def command(self, command: Command) -> None:
+        """Take a command. Any phase may come for a "hold" action: selections only tap."""
+
+    def halt(self) -> None:
+        """The signal is lost, or the run is paused or stopped: stop whatever the pilot moves."""
+
+    def wanted(self) -> str | None:
+        """The action or choice that a perfect pilot would go for now.
+
+        It guides simulated pilots, and is recorded as a training label. Give a "silent" action
+        to ask for rest, and None where nothing is asked or the pilot's aim is unknown.
+        """
+        return None
+
+    def choices(self) -> Sequence[Choice]:
+        """What can be selected now, in a `direct` set-up. It may change after any command."""
+        active = [each for each in self.actions() if each.kind != "silent"]
+        return [Choice(each.name, each.label, column=i) for i, each in enumerate(active)]
+
+    def requests(self) -> Sequence[Say | Send]:
+        """What the game has asked of the hub since the last call."""
+        return ()
+
+    @property
+    @abstractmethod
+    def time_s(self) -> float:
+        """The game's own clock. It stops when the run is over."""
+
+    @property
+    @abstractmethod
+    def over(self) -> bool:
+        """True once the task is done or its limit is reached."""
+
+    @abstractmethod
+    def result(self) -> Result:
+        """How it went. Also called for a run that was left early."""
+
+    def baselines(self) -> Mapping[str, float]:
+        """Median times in seconds of strategies that use no brain signal, by name."""
+        return {}
+
+    @abstractmethod
+    def draw(self, surface: "pygame.Surface") -> None:
+        """Fill the surface, whatever its size. Once over, show the results."""
+
+    def close(self) -> None:
+        """Let go of files and sockets. May be called twice, and without `start`."""

@@ -1,0 +1,74 @@
+"""What every plugin shares, and the hook through which a package offers its plugins."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, ClassVar, Literal
+
+import pluggy
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
+
+from bcihub.api.names import plain_name
+
+API_VERSION = 1
+
+Kind = Literal["driver", "reader", "paradigm", "stimulator", "decoder", "actuator", "game"]
+
+hookimpl = pluggy.HookimplMarker("bcihub")
+
+
+class Schema(BaseModel):
+    """A checked part of a YAML file. It is frozen, and a misspelt key is an error."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+
+def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
+    return Path((info.context or {}).get("folder", ""), path.expanduser())
+
+
+def _checked_name(text: str) -> str:
+    if not text.strip() or "|" in text:
+        raise ValueError("a name cannot be empty or contain '|'")
+    return plain_name(text)
+
+
+#: A path in a YAML file. A relative one starts from that file's folder.
+FilePath = Annotated[Path, AfterValidator(_beside_the_file)]
+#: An intent's or an action's name in a YAML file, in its plain spelling.
+Name = Annotated[str, AfterValidator(_checked_name)]
+
+
+class Plugin:
+    """The base of the seven kinds. The first line of a plugin's docstring is shown to users.
+
+    `__init__` only stores: the hub makes instances to check a profile, with no device attached.
+    """
+
+    class Options(Schema):
+        """What a profile can set beside `use`. Each field's description is shown to coaches."""
+
+    #: Modules that the plugin imports late, each with the pip requirement that installs it.
+    requires: ClassVar[dict[str, str]] = {}
+
+    def __init__(self, options: Options | None = None) -> None:
+        self.options = type(self).Options() if options is None else options
+
+
+@dataclass(frozen=True)
+class Offer:
+    """One plugin of a package, as returned by its `bcihub_plugins` hook.
+
+    `plugin` is the class, or "module:Class" to put off importing it until it is used.
+    `api_version` is the version of this contract that it was written for: write the number.
+    """
+
+    kind: Kind
+    name: str
+    plugin: type[Plugin] | str
+    api_version: int

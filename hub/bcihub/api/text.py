@@ -1,0 +1,57 @@
+"""Text files, however an editor or a spreadsheet saved them."""
+
+import codecs
+from pathlib import Path
+
+from bcihub.api.errors import UserError
+
+# UTF-32 comes first, as its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, max_bytes: int | None = None, code_page: str | None = None) -> str:
+    """Read UTF-8, UTF-16 or UTF-32, with "\\n" for every line ending.
+
+    Anything else is refused, naming the line, unless `code_page` says what to take it for:
+    a file does not tell its code page, and a wrong guess would change its words.
+    """
+    try:
+        with path.open("rb") as file:
+            data = file.read(-1 if max_bytes is None else max_bytes + 1)
+    except FileNotFoundError:
+        raise UserError(f"There is no file {path}.", "Check its name and folder.") from None
+    except OSError as error:
+        raise UserError(f"Cannot read {path}: {error.strerror}.", "Check the path.") from None
+    if max_bytes is not None and len(data) > max_bytes:
+        raise UserError(
+            f"{path} is over the limit of {max_bytes // 1024} KB.",
+            "Check that it is the right file.",
+        )
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if code_page is None:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise UserError(
+                f"{path}, line {line}: this is not {encoding.upper()} text.",
+                "Save the file again with the encoding UTF-8.",
+            ) from None
+        text = data.decode(code_page, errors="replace")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 without a mark shows as a zero in every other byte.
+    head = data[:400]
+    if head[1::2].count(0) > len(head) / 3:
+        return "utf-16-le"
+    return "utf-16-be" if head[::2].count(0) > len(head) / 3 else "utf-8"

@@ -1,0 +1,50 @@
+"""The `bcihub` program. Commands import what they need when they run, so help is quick."""
+
+import importlib
+import os
+import sys
+
+import typer
+
+# Each is a module here, whose `command` is a function or a group of commands.
+_COMMANDS = (
+    "demo", "profile", "devices", "monitor", "doctor", "calibrate", "train", "evaluate", "compare",
+    "play", "run", "replay", "stream", "export", "inspect", "report", "coach", "plugins",
+)  # fmt: skip
+
+
+def build() -> typer.Typer:
+    app = typer.Typer(
+        help="Control games and assistive devices with brain signals. Start with: bcihub demo",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for name in _COMMANDS:
+        if not os.path.exists(os.path.join(os.path.dirname(__file__), name + ".py")):  # noqa
+            continue
+        command = importlib.import_module(f"bcihub.cli.{name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    app.callback()(lambda: None)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+    try:
+        build()(arguments, prog_name="bcihub")
+    except Exception as error:
+        from bcihub.api import UserError
+
+        if isinstance(error, UserError):
+            message = f"{error.cause}\n{error.remedy}".strip()
+        elif isinstance(error, OSError) and error.strerror:
+            message = f"{error.strerror}: {error.filename}" if error.filename else error.strerror
+        else:
+            raise
+        typer.secho(f"Error: {message}", fg="red", err=True)
+        sys.exit(2)

@@ -1,0 +1,128 @@
+"""The plugins that were found, each loaded only when it is used."""
+
+import contextlib
+import importlib.util
+import inspect
+import pkgutil
+import sys
+from dataclasses import dataclass
+from typing import TypeVar, cast
+
+from bcihub import api
+from bcihub.api import Offer, Plugin, UserError, plain_name, suggest
+
+KINDS: dict[str, type[Plugin]] = {
+    "driver": api.Driver,
+    "reader": api.Reader,
+    "paradigm": api.Paradigm,
+    "stimulator": api.Stimulator,
+    "decoder": api.Decoder,
+    "actuator": api.Actuator,
+    "game": api.Game,
+}
+
+P = TypeVar("P", bound=Plugin)
+
+
+@dataclass
+class Entry:
+    """One plugin, or with no `kind`, a package that failed before it could offer any."""
+
+    kind: str | None
+    name: str
+    package: str
+    offer: Offer | None = None
+    failure: UserError | None = None
+
+    def load(self) -> type[Plugin]:
+        """The plugin's class. Raises UserError, with the cause and the remedy."""
+        if self.offer and not self.failure:
+            try:
+                return _load(self.offer)
+            except (Exception, SystemExit) as error:
+                self.failure = explain_failure(error, self.package)
+        assert self.failure
+        raise UserError(
+            f"The {self.kind or 'plugin'} '{self.name}' cannot be used. {self.failure.cause}",
+            self.failure.remedy,
+        )
+
+    def error(self) -> str | None:
+        """Why it cannot be used, if it cannot."""
+        with contextlib.suppress(UserError):
+            self.load()
+        return str(self.failure) if self.failure else None
+
+
+class Registry:
+    def __init__(self, entries: list[Entry]) -> None:
+        self.entries = entries
+
+    def names(self, kind: str) -> list[str]:
+        return list(dict.fromkeys(each.name for each in self.entries if each.kind == kind))
+
+    def entry(self, kind: str, name: str) -> Entry:
+        """The plugin that `name` means, or else the broken package of that name."""
+        for wanted in (kind, None):
+            for each in self.entries:
+                if each.kind == wanted and plain_name(each.name) == plain_name(name):
+                    return each
+        remedy = suggest(name, self.names(kind))
+        if any(each.kind is None for each in self.entries):
+            remedy += " A package failed to load: see 'bcihub plugins list'."
+        raise UserError(f"No {kind} called '{name}' is installed.", remedy)
+
+    def plugin(self, base: type[P], name: str) -> type[P]:
+        """The class of the plugin called `name`, of the kind whose base class is `base`."""
+        return cast(type[P], self.entry(kind_of(base), name).load())
+
+    def working(self, base: type[P]) -> dict[str, type[P]]:
+        """Every plugin of a kind that loads, by name."""
+        of_kind = [each for each in self.entries if each.kind == kind_of(base)]
+        return {each.name: cast(type[P], each.load()) for each in of_kind if not each.error()}
+
+
+def kind_of(base: type[Plugin]) -> str:
+    return next(kind for kind, each in KINDS.items() if issubclass(base, each))
+
+
+def explain_failure(error: BaseException, package: str) -> UserError:
+    if isinstance(error, UserError):
+        return error
+    if isinstance(error, ModuleNotFoundError):
+        return UserError(
+            f"It needs the module '{error.name}', which is not installed.",
+            f"Install that with pip, or install {package} again.",
+        )
+    return UserError(
+        f"Loading it raised {type(error).__name__}: {str(error).rstrip('.')}.",
+        f"Tell its author, or remove it with: pip uninstall {package}",
+    )
+
+
+def _load(offer: Offer) -> type[Plugin]:
+    if offer.api_version > api.API_VERSION:
+        raise UserError(
+            f"It was written for API version {offer.api_version}, "
+            f"and this bcihub has version {api.API_VERSION}.",
+            "Upgrade bcihub, or install an older release of the plugin.",
+        )
+    found = offer.plugin
+    if isinstance(found, str):
+        with contextlib.redirect_stdout(sys.stderr):
+            found = pkgutil.resolve_name(found)
+    base = KINDS[offer.kind]
+    if not (isinstance(found, type) and issubclass(found, base)):
+        raise UserError(
+            f"{offer.plugin} is not a {offer.kind}.", f"Derive it from bcihub.api.{base.__name__}."
+        )
+    if inspect.isabstract(found):
+        missing = ", ".join(sorted(getattr(found, "__abstractmethods__", ())))
+        raise UserError(f"{found.__name__} lacks: {missing}.", "Add these, or check the spelling.")
+    for module, requirement in found.requires.items():
+        if importlib.util.find_spec(module.partition(".")[0]) is None:
+            raise UserError(
+                f"It needs the module '{module}', which is not installed.",
+                f'Install it with: pip install "{requirement}"',
+            )
+    return found

@@ -1,0 +1,1 @@
+"""The plugins that come with bcihub. They use only its public contract."""

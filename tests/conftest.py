@@ -1,0 +1,27 @@
+"""Keeps every test in its own data folder, off the screen and off the network."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+os.environ.update(
+    SDL_VIDEODRIVER="dummy",
+    SDL_AUDIODRIVER="dummy",
+    PYGAME_HIDE_SUPPORT_PROMPT="1",
+    LSLAPICFG=str(Path(__file__).with_name("lsl_api.cfg")),
+    # Tests run side by side, and these matrices are too small to gain from threads.
+    OPENBLAS_NUM_THREADS="1",
+    OMP_NUM_THREADS="1",
+)
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    folder = tmp_path / "home"
+    monkeypatch.setenv("BCIHUB_HOME", str(folder))
+    return folder

@@ -1,0 +1,71 @@
+"""Helpers that tests of every part share."""
+
+import io
+import json
+import os
+import shutil
+import socket
+import time
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("BCIHUB_DATA", ROOT.parent / "shared" / "data"))
+
+
+def absent(reason):
+    """Skip on a developer's machine, but never in CI."""
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def data(name):
+    """The path of a public recording."""
+    if not (DATA / name).exists():
+        absent(f"needs the public recording {name}; set BCIHUB_DATA to its collection")
+    return DATA / name
+
+
+def program(name):
+    """The path of a system program."""
+    path = shutil.which(name) or shutil.which(name, path="/usr/sbin")
+    return path or absent(f"needs the program {name}")
+
+
+def wait_for(condition, timeout_s=20.0):
+    """Return the first true result of `condition`. The timeout only guards against a hang."""
+    deadline = time.monotonic() + timeout_s
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"still not true after {timeout_s} s"
+        time.sleep(0.01)
+    return result
+
+
+def free_port(kind=socket.SOCK_STREAM):
+    with socket.socket(type=kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def bcihub(*arguments):
+    """Run a command in this process. Returns its `code`, `out` and `err`."""
+    from bcihub.cli.main import main
+
+    out, err, code = io.StringIO(), io.StringIO(), 0
+    with redirect_stdout(out), redirect_stderr(err):
+        try:
+            main([str(each) for each in arguments])
+        except SystemExit as stop:
+            code = stop.code
+    return SimpleNamespace(code=code, out=out.getvalue(), err=err.getvalue())
+
+
+def bcihub_json(*arguments):
+    """Run a command that must succeed, and return its JSON document."""
+    result = bcihub(*arguments, "--json")
+    assert result.code == 0, result.err
+    return json.loads(result.out)
