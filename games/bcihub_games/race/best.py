@@ -1,0 +1,26 @@
+"""A pilot's personal best, kept as the time at which each pad was left."""
+
+import contextlib
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+_FILE = "race-best.json"
+
+
+def load_best(folder: Path, pads: int) -> list[float]:
+    """The splits of the best race, or none if the file is missing or damaged."""
+    try:
+        splits_s = [float(each) for each in json.loads((folder / _FILE).read_bytes())["splits_s"]]
+    except (OSError, ValueError, LookupError, TypeError):
+        return []
+    return splits_s if len(splits_s) == pads and all(0 < s < 1000 for s in splits_s) else []
+
+
+def save_best(folder: Path, splits_s: Sequence[float]) -> None:
+    # A full disk must not spoil the finish: the time is in the run's result as well.
+    with contextlib.suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        draft = folder / f"{_FILE}.new"
+        draft.write_text(json.dumps({"splits_s": [round(each, 3) for each in splits_s]}))
+        draft.replace(folder / _FILE)

@@ -1,0 +1,48 @@
+"""Runners without a brain signal: the bots, and the blind strategies that a time must beat."""
+
+import math
+import random
+import statistics
+from collections.abc import Callable, Mapping
+from functools import cache
+
+from bcihub_games.race.rules import MOVES, Runner, Script, Track, make_track
+
+_BLIND_RACES = 101
+#: A command every 2 s, for longer than the slowest race.
+_BLIND_TIMES_S = range(2, 330, 2)
+_BLIND: dict[str, Callable[[random.Random], Script]] = {
+    "silent": lambda rng: (),
+    "random": lambda rng: [(at_s, rng.choice(MOVES)) for at_s in _BLIND_TIMES_S],
+    "cycling": lambda rng: [(at_s, MOVES[i % 3]) for i, at_s in enumerate(_BLIND_TIMES_S)],
+}
+
+
+def finish_time_s(track: Track, script: Script) -> float:
+    runner = Runner(track, script=script)
+    runner.run_to(math.inf)
+    return runner.time_s
+
+
+@cache
+def blind_times_s() -> Mapping[str, float]:
+    """The median time of each blind strategy, over many tracks."""
+    rng = random.Random(0)
+    tracks = [make_track(rng) for _ in range(_BLIND_RACES)]
+    return {
+        name: round(statistics.median(finish_time_s(track, plan(rng)) for track in tracks), 1)
+        for name, plan in _BLIND.items()
+    }
+
+
+def bot_script(track: Track, skill: float, rng: random.Random) -> Script:
+    """A whole race of a bot. With more skill it decides sooner, and errs less."""
+    runner = Runner(track)
+    script = []
+    while not runner.finished:
+        runner.run_to(runner.time_s + rng.uniform(0.5, 1.5) * (5.5 - 3.5 * skill))
+        move = runner.wanted() if rng.random() < 0.2 + 0.8 * skill else rng.choice([*MOVES, None])
+        if move in MOVES:
+            runner.command(move)
+            script.append((runner.time_s, move))
+    return script
