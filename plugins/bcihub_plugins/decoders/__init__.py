@@ -1,0 +1,18 @@
+"""The built-in decoders, for imagery, SSVEP and event-related potentials."""
+
+from bcihub.api import Offer, hookimpl
+
+_DECODERS = {
+    "auto": "auto:Auto",
+    "csp-lr": "csp:CspLr",
+    "hierarchical": "csp:Hierarchical",
+    "riemann": "riemann:Riemann",
+}
+
+
+@hookimpl
+def bcihub_plugins() -> list[Offer]:
+    return [
+        Offer("decoder", name, f"{__name__}.{target}", api_version=1)
+        for name, target in _DECODERS.items()
+    ]

@@ -1,0 +1,78 @@
+"""Covariances and their Riemannian geometry. Matrices are on the last two axes.
+
+This is pyRiemann's arithmetic in plain numpy, which spares a slow import and its checks at every
+step. The tests hold the two together.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bcihub.api import Array
+
+#: Stands in for zero power, so that a flat window still has a logarithm.
+TINY = 1e-100
+
+
+def covariance(signal: Array, shrinkage: float) -> Array:
+    """The covariance of band-passed signals shaped (..., channels, samples).
+
+    Shrinking it towards the identity keeps it invertible, whatever the montage.
+    """
+    matrix: Array = signal @ signal.mT
+    matrix *= (1 - shrinkage) / signal.shape[-1]
+    diagonal = np.einsum("...ii->...i", matrix)
+    diagonal += shrinkage / (1 - shrinkage) * diagonal.mean(-1, keepdims=True) + TINY
+    return matrix
+
+
+def map_eigenvalues(matrices: Array, function: Callable[[Array], Array]) -> Array:
+    """A function of symmetric matrices."""
+    values, vectors = np.linalg.eigh(matrices)
+    return (vectors * function(values)[..., None, :]) @ vectors.mT
+
+
+def positive(values: Array) -> Array:
+    """Ascending eigenvalues, without the zeros and negatives that rounding can leave."""
+    return np.maximum(values, 1e-14 * values[..., -1:])
+
+
+def power(matrices: Array, exponent: float) -> Array:
+    return map_eigenvalues(matrices, lambda values: positive(values) ** exponent)
+
+
+def logarithm(matrices: Array) -> Array:
+    return map_eigenvalues(matrices, lambda values: np.log(positive(values)))
+
+
+def geometric_mean(matrices: Array, steps: int = 3) -> Array:
+    """The Riemannian mean over the first axis, which an artifact barely moves."""
+    mean = map_eigenvalues(logarithm(matrices).mean(0), np.exp)
+    for _ in range(steps):
+        root, whitener = power(mean, 0.5), power(mean, -0.5)
+        shift = logarithm(whitener @ matrices @ whitener).mean(0)
+        mean = root @ map_eigenvalues(shift, np.exp) @ root
+    return mean
+
+
+def tangent(matrices: Array, whitener: Array) -> Array:
+    """Vectors in the tangent space at the matrix that `whitener` turns into the identity."""
+    rows, columns, lengths = _triangle(whitener.shape[-2])
+    return logarithm(whitener @ matrices @ whitener.mT)[..., rows, columns] * lengths
+
+
+def symmetric(vectors: Array) -> Array:
+    """Tangent vectors as the symmetric matrices that they list."""
+    size = int(np.sqrt(2 * vectors.shape[-1]))
+    rows, columns, lengths = _triangle(size)
+    matrices = np.empty((*vectors.shape[:-1], size, size))
+    matrices[..., rows, columns] = matrices[..., columns, rows] = vectors / lengths
+    return matrices
+
+
+@cache
+def _triangle(size: int) -> tuple[NDArray[np.intp], NDArray[np.intp], Array]:
+    rows, columns = np.triu_indices(size)
+    return rows, columns, np.where(rows == columns, 1.0, np.sqrt(2))

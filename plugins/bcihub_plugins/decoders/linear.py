@@ -1,0 +1,70 @@
+"""Linear classifiers as plain arrays. Each weighs its classes alike, however common they are."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bcihub.api import Array
+
+Labels = NDArray[np.intp]
+#: What a decoder has learned: arrays and JSON values, as the model file keeps them.
+Model = dict[str, Any]
+
+
+def linear_scores(model: Model, features: Array) -> Array:
+    """Log odds shaped (..., classes), for features shaped (..., features)."""
+    scores: Array = features @ model["weights"].T + model["bias"]
+    return scores
+
+
+def softmax(scores: Array) -> Array:
+    odds = np.exp(scores - scores.max(-1, keepdims=True))
+    probabilities: Array = odds / odds.sum(-1, keepdims=True)
+    return probabilities
+
+
+def balance(labels: Labels) -> Array:
+    """A weight for each example. They sum to one, and every class has the same share."""
+    counts = np.bincount(labels)
+    return 1 / (counts[labels] * np.count_nonzero(counts))
+
+
+def class_means(features: Array, labels: Labels) -> Array:
+    return np.stack([features[labels == label].mean(0) for label in np.unique(labels)])
+
+
+def fit_logistic(features: Array, labels: Labels, c: float = 1.0) -> Model:
+    """L2 logistic regression. A smaller `c` regularises more."""
+    from sklearn.linear_model import LogisticRegression
+
+    centre = features.mean(0)
+    fitted = LogisticRegression(C=c, class_weight="balanced", max_iter=2000)
+    fitted.fit(features - centre, labels)
+    weights, bias = fitted.coef_, fitted.intercept_
+    if len(weights) == 1:
+        weights, bias = np.vstack([-weights, weights]) / 2, np.hstack([-bias, bias]) / 2
+    return {"weights": weights, "bias": bias - weights @ centre}
+
+
+def fit_lda(features: Array, labels: Labels) -> Model:
+    """Linear discriminant analysis, with Ledoit and Wolf's shrinkage of standardised features."""
+    from sklearn.covariance import ledoit_wolf_shrinkage
+
+    means = class_means(features, labels)
+    centre = means.mean(0)
+    scale = spread(features)
+    residuals = (features - means[labels]) / scale
+    within = residuals.T @ residuals / len(labels)
+    # Too few examples can give an estimate of zero, and a matrix that has no inverse.
+    shrinkage = max(ledoit_wolf_shrinkage(residuals, assume_centered=True), 1e-3)
+    level = max(within.diagonal().mean(), 1e-6)
+    within = (1 - shrinkage) * within + shrinkage * level * np.eye(len(within))
+    weights = np.linalg.solve(within, ((means - centre) / scale).T).T / scale
+    return {"weights": weights, "bias": -np.sum(weights * (means + centre), axis=1) / 2}
+
+
+def spread(features: Array) -> Array:
+    """Each feature's standard deviation, safe to divide by."""
+    deviation = features.std(0)
+    return np.where(deviation > 1e-9 * np.abs(features).max(), deviation, np.inf)

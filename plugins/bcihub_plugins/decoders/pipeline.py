@@ -1,0 +1,40 @@
+"""The steps that the calibrated decoders share: features, a model, honest probabilities."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from bcihub.api import Array, Decoder, Examples
+from bcihub_plugins.decoders.linear import Model, linear_scores, softmax
+from bcihub_plugins.decoders.validation import Dataset, fit_sharpness, held_out
+
+
+class Pipeline(Decoder):
+    """A decoder whose scores are scaled into probabilities by trials that it has not seen."""
+
+    model_: Model
+    sharpness_: float
+
+    @abstractmethod
+    def features(self, window: Array) -> Array:
+        """What is kept of a window. It must not depend on any label."""
+
+    @abstractmethod
+    def learn(self, data: Dataset) -> Model:
+        """Fit a model to these examples alone."""
+
+    def score(self, model: Model, features: Array) -> Array:
+        """Scores shaped (windows, classes), for features shaped (windows, ...)."""
+        return linear_scores(model, features)
+
+    def dataset(self, examples: Examples) -> Dataset:
+        return Dataset.of(examples, np.stack([self.features(each) for each in examples.windows]))
+
+    def fit(self, examples: Examples) -> None:
+        data = self.dataset(examples)
+        self.model_ = self.learn(data)
+        scored = held_out(data, lambda seen, unseen: self.score(self.learn(seen), unseen))
+        self.sharpness_ = fit_sharpness(scored, self.score(self.model_, data.features))
+
+    def predict(self, window: Array) -> Array:
+        return softmax(self.sharpness_ * self.score(self.model_, self.features(window)[None])[0])
