@@ -7,6 +7,11 @@ _DECODERS = {
     "csp-lr": "csp:CspLr",
     "hierarchical": "csp:Hierarchical",
     "riemann": "riemann:Riemann",
+    "cca": "ssvep:Cca",
+    "cca-lda": "ssvep:CcaLda",
+    "xdawn": "erp:Xdawn",
+    "slda": "erp:Slda",
+    "swlda": "erp:Swlda",
 }
 
 
