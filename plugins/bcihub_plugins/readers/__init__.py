@@ -1,0 +1,19 @@
+"""Readers of the file formats in which EEG is usually kept."""
+
+from bcihub.api import Offer, hookimpl
+
+_READERS = {
+    "edf": "edf:EdfReader",
+    "gdf": "mne_formats:GdfReader",
+    "brainvision": "mne_formats:BrainVisionReader",
+    "fif": "mne_formats:FifReader",
+    "eeglab": "mne_formats:EeglabReader",
+}
+
+
+@hookimpl
+def bcihub_plugins() -> list[Offer]:
+    return [
+        Offer("reader", name, f"{__name__}.{place}", api_version=1)
+        for name, place in _READERS.items()
+    ]

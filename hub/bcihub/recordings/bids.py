@@ -1,0 +1,65 @@
+"""The tables that BIDS keeps beside a recording."""
+
+import csv
+import io
+import math
+from pathlib import Path
+
+from bcihub.api import Marker, UserError, read_text
+
+_MAX_BYTES = 64 * 1024 * 1024
+_NAME_COLUMNS = ("trial_type", "value", "event_type", "type", "stim_file")
+
+
+def bids_events(recording: Path) -> list[Marker]:
+    """The events in `_events.tsv`, in seconds from the first sample."""
+    path = _beside(recording, "events")
+    markers = []
+    for line, row in _rows(path):
+        if "onset" not in row:
+            raise UserError(f"{path} has no 'onset' column.", "Check that tabs part its columns.")
+        if not row["onset"]:
+            continue
+        try:
+            onset_s = float(row["onset"].replace(",", "."))
+        except ValueError:
+            onset_s = math.nan
+        if not math.isfinite(onset_s):
+            raise UserError(
+                f"{path}, line {line}: the onset '{row['onset'][:40]}' is not a number.",
+                "Give it in seconds.",
+            )
+        name = next((row[column] for column in _NAME_COLUMNS if row.get(column)), "event")
+        markers.append(Marker(onset_s, name))
+    return markers
+
+
+def bids_channel_types(recording: Path) -> dict[str, str]:
+    """The type that `_channels.tsv` gives each channel, in upper case."""
+    rows = _rows(_beside(recording, "channels"))
+    return {
+        row["name"]: row["type"].upper() for _, row in rows if row.get("name") and row.get("type")
+    }
+
+
+def _beside(recording: Path, table: str) -> Path:
+    stem = recording.name.removesuffix(".gz").rpartition(".")[0]
+    return recording.with_name(f"{stem.removesuffix('_eeg').removesuffix('_raw')}_{table}.tsv")
+
+
+def _rows(path: Path) -> list[tuple[int, dict[str, str]]]:
+    """Each row with its line, and with "" for BIDS's `n/a`. None if there is no such file."""
+    if not path.is_file():
+        return []
+    table = csv.reader(io.StringIO(read_text(path, _MAX_BYTES)), delimiter="\t")
+    rows = [
+        (table.line_num, [cell.strip() for cell in row]) for row in table if "".join(row).strip()
+    ]
+    columns = [cell.lower() for cell in rows[0][1]] if rows else []
+    return [
+        (
+            line,
+            {key: "" if cell == "n/a" else cell for key, cell in zip(columns, row, strict=False)},
+        )
+        for line, row in rows[1:]
+    ]

@@ -1,0 +1,130 @@
+"""Which of a source's channels are EEG, and what to call them."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from bcihub.api import Array, StreamInfo, UserError, channel_name, electrode_position
+
+MAX_CHANNELS = 512
+MIN_RATE_HZ = 50
+MAX_RATE_HZ = 20_000
+
+# These are matched against a label's words, in lower case and without its numbers.
+_TRIGGER = re.compile(
+    r"(eeg )?(sti|stim|stimulus|stimulation|status|trig|trigger|trg|mark|marker|mrk|event|label"
+    r"|class|target|cue|condition|annotation)s?( ?(channel|code|id|value|type|int))*"
+)
+_COUNTER = re.compile(r"(eeg )?(sample ?(index|number|count)|counter|(package|packet) ?num(ber)?)")
+_OTHER = re.compile(
+    r"\b([hvlr]?eog\w*|emg\w*|ecg\w*|ekg\w*|loc|roc|acc[xyz]?|accel\w*|gyr[xyz]?|gyro\w*|mag[xyz]?"
+    r"|magneto\w*|quat\w*|imu|mot|ppg|pleth|pulse|spo|sao|heart\w*|gsr|eda|resp\w*|temp"
+    r"|temperature|erg|plet|photic|ibi|bursts|suppr|aux|analog|digital|other|not used|unused"
+    r"|unnamed|batt\w*|count\w*|index|samples?|packets?|package|sequence|epoch|trial|time\w*|date"
+    r"|duration|sampling|valid\w*|interpolated|impedance|resistance|quality|cq|eq|pow|pm|hsi"
+    r"|sync|trig\w*|marker\w*|events?|annotations?|subject|session)\b|^([xyzt]|id|dt|[xyz] dir)$"
+)
+# A Muse's socket for an extra electrode.
+_MUSE_AUX = ("right aux", "left aux")
+# BioSemi's loose electrodes, which go by the eyes or on muscles when there is a cap too.
+_LOOSE = re.compile(r"EXG?\d", re.IGNORECASE)
+
+
+def eeg_layout(info: StreamInfo, labels: Sequence[str] = ()) -> tuple[list[int], tuple[str, ...]]:
+    """The indexes of the EEG channels, and a tidy, unique name for each.
+
+    `labels` name the EEG channels in order, or else all the channels.
+    """
+    if not MIN_RATE_HZ <= info.rate_hz <= MAX_RATE_HZ:
+        raise UserError(
+            f"The signal has {info.rate_hz:g} samples a second, and bcihub takes "
+            f"{MIN_RATE_HZ} to {MAX_RATE_HZ}.",
+            "Check that it is raw EEG, and the rate that the amplifier is set to.",
+        )
+    return pick_eeg(labelled(info.channels, labels))
+
+
+def labelled(channels: Sequence[str], labels: Sequence[str]) -> list[str]:
+    """`channels`, renamed by `labels`. A source that has those names keeps its own order."""
+    names = list(channels)
+    own = {channel_name(each).casefold() for each in names}
+    if all(channel_name(each).casefold() in own for each in labels):
+        return names
+    eeg = _eeg_indexes(names)
+    if len(labels) == len(eeg):
+        renamed = dict(zip(eeg, labels, strict=True))
+        return [renamed.get(i, name) for i, name in enumerate(names)]
+    if len(labels) == len(names):
+        return list(labels)
+    raise UserError(
+        f"signal.labels gives {len(labels)} names, and the signal has {len(eeg)} EEG channels.",
+        "Give one name for each, in the source's order, or none if it has its own.",
+    )
+
+
+def pick_eeg(channels: Sequence[str]) -> tuple[list[int], tuple[str, ...]]:
+    indexes = _eeg_indexes(channels)
+    if not indexes:
+        raise UserError(
+            f"None of the channels is EEG: {', '.join(channels[:12]) or 'there are none'}.",
+            "Check that it is the right source. If it is, name its channels in signal.labels.",
+        )
+    if len(indexes) > MAX_CHANNELS:
+        raise UserError(
+            f"The signal has {len(indexes)} channels, over the limit of {MAX_CHANNELS}.",
+            "Check that it is raw EEG, with one column for each channel.",
+        )
+    names: list[str] = []
+    seen: Counter[str] = Counter()
+    for number, index in enumerate(indexes, 1):
+        name = stem = channel_name(channels[index]) or f"Ch{number}"
+        while name in names:
+            seen[stem] += 1
+            name = f"{stem}-{seen[stem] + 1}"
+        names.append(name)
+    return indexes, tuple(names)
+
+
+def is_trigger(label: str) -> bool:
+    return bool(_TRIGGER.fullmatch(_words(label)))
+
+
+def is_counter(label: str) -> bool:
+    return bool(_COUNTER.fullmatch(_words(label)))
+
+
+def unmasked(channels: Sequence[str], samples: Array) -> list[str]:
+    """`channels`, with "Counter" or "Trigger" for those that only their values give away."""
+    names = list(channels)
+    for index in _eeg_indexes(names):
+        head = samples[index, :2000]
+        if head.size < 100 or electrode_position(names[index]):
+            continue
+        steps = np.diff(head)
+        usual = np.median(steps)
+        if usual > 0 and np.mean(np.abs(steps - usual) < 1e-3 * usual) > 0.9:
+            names[index] = "Counter"
+        elif np.mean(steps != 0) < 0.2 and _holds_codes(samples[index]):
+            names[index] = "Trigger"
+    return names
+
+
+def _holds_codes(values: Array) -> bool:
+    # A railed electrode is whole numbers that seldom change too, but far larger ones.
+    whole = np.all(values == np.round(values)) and values.min() >= -1 and values.max() < 2**15 - 1
+    return bool(whole and 0 < np.mean(np.diff(values) != 0) < 0.2)
+
+
+def _eeg_indexes(channels: Sequence[str]) -> list[int]:
+    indexes = [
+        index
+        for index, label in enumerate(channels)
+        if _words(label) in _MUSE_AUX or not (is_trigger(label) or _OTHER.search(_words(label)))
+    ]
+    return [index for index in indexes if not _LOOSE.fullmatch(channels[index].strip())] or indexes
+
+
+def _words(label: str) -> str:
+    return " ".join(re.findall(r"[a-z]+", label.lower()))

@@ -1,0 +1,64 @@
+"""Events: how their names compare, and where they are found beside a file's own markers."""
+
+import bisect
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from bcihub.api import Array, Marker, UserError
+
+# BrainVision writes a type before each marker, and pads its numbers: `Stimulus/S  2`.
+_BRAINVISION_TYPE = re.compile(r"^(stimulus|response|comment)/ ?")
+_CODE = re.compile(r"(?:s|(r))? ?([+-]?\d{1,30}(?:\.\d{0,30})?(?:e[+-]\d\d)?)")
+# A recorder starts and stops its streams at slightly different times.
+_NEAR_S = 10.0
+
+
+def event_key(text: str) -> str:
+    """What is equal for two spellings of one event, such as `2`, `2.0` and `Stimulus/S  2`."""
+    key = _BRAINVISION_TYPE.sub("", " ".join(text.casefold().split()))
+    code = _CODE.fullmatch(key)
+    if not code:
+        return key
+    number = f"{Decimal(code[2]):f}"
+    return (code[1] or "") + (number.rstrip("0").rstrip(".") if "." in number else number)
+
+
+def trigger_markers(values: Array, times_s: Array) -> list[Marker]:
+    """A marker wherever a trigger column changes to something other than 0."""
+    codes = np.where(np.isfinite(values), values, 0.0)
+    onsets = np.flatnonzero((codes != 0) & (codes != np.r_[0.0, codes[:-1]]))
+    return [Marker(float(times_s[i]), f"{codes[i]:.15g}") for i in onsets]
+
+
+def merged(sources: Sequence[Sequence[Marker]], rate_hz: float) -> tuple[Marker, ...]:
+    """All the markers in order of time. One that two sources both give is counted once."""
+    kept: list[Marker] = []
+    for source in sources:
+        earlier: defaultdict[str, list[float]] = defaultdict(list)
+        for each in kept:
+            earlier[event_key(each.text)].append(each.time_s)
+        for each in source:
+            times_s = earlier[event_key(each.text)] if kept else []
+            at = bisect.bisect_left(times_s, each.time_s - 1.5 / rate_hz)
+            if at == len(times_s) or times_s[at] > each.time_s + 1.5 / rate_hz:
+                kept.append(each)
+        kept.sort(key=lambda marker: marker.time_s)
+    return tuple(kept)
+
+
+def within(markers: Sequence[Marker], end_s: float, slack_s: float) -> tuple[Marker, ...]:
+    return tuple(each for each in markers if -slack_s <= each.time_s <= end_s + slack_s)
+
+
+def check_overlap(markers: Sequence[Marker], end_s: float) -> None:
+    if markers and not within(markers, end_s, _NEAR_S):
+        times_s = [each.time_s for each in markers]
+        raise UserError(
+            f"Its events miss the data altogether: they run from {min(times_s):.1f} to "
+            f"{max(times_s):.1f} s, and the samples from 0 to {end_s:.1f} s.",
+            "Check that they belong to this recording, and were stamped with the same clock.",
+        )

@@ -1,0 +1,146 @@
+"""Opens a file with the reader that takes it, and mends what the reader found."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from bcihub.api import Reader, Recording, UserError
+from bcihub.discovery import Registry
+from bcihub.recordings import channels, events
+from bcihub.recordings.bids import bids_channel_types, bids_events
+from bcihub.recordings.clock import mend_clock
+from bcihub.recordings.health import health_warnings
+from bcihub.recordings.units import microvolt_factor
+
+
+def open_recording(
+    path: Path,
+    registry: Registry,
+    labels: Sequence[str] = (),
+    unit: str | None = None,
+    rate_hz: float | None = None,
+) -> Recording:
+    """A file's EEG in µV, with rising times from 0 and the markers that fall within them.
+
+    `labels`, `unit` and `rate_hz` are the profile's, for what a file does not say itself.
+    The hub's own recordings come back exactly as they were written.
+    """
+    recording = survey_recording(path, registry, labels, unit, rate_hz)
+    if recording.journal:
+        return recording
+    try:
+        channels.eeg_layout(recording.info)
+    except UserError as error:
+        raise _about(path, error) from None
+    period_s = 1 / recording.info.rate_hz
+    markers = events.within(recording.markers, recording.times_s[-1], period_s)
+    return replace(recording, markers=markers)
+
+
+def survey_recording(
+    path: Path,
+    registry: Registry,
+    labels: Sequence[str] = (),
+    unit: str | None = None,
+    rate_hz: float | None = None,
+) -> Recording:
+    """As `open_recording`, but only to look: any rate will do, and every marker is kept."""
+    if rate_hz is not None and not 0 < rate_hz < math.inf:
+        raise UserError(f"A rate cannot be {rate_hz:g} Hz.", "Give the samples a second.")
+    try:
+        found = _read(path, registry)
+        return found if found.journal else _mend(found, path, labels, unit, rate_hz)
+    except UserError as error:
+        raise _about(path, error) from None
+    except MemoryError:
+        raise UserError(f"{path} does not fit in memory.", "Split it into shorter files.") from None
+    except Exception as error:
+        # Readers and their libraries raise all sorts on a damaged file.
+        raise UserError(
+            f"Cannot read {path}: {str(error).strip().rstrip('.')[:300] or type(error).__name__}.",
+            "Check that the file is whole, and of the format that its ending says.",
+        ) from error
+
+
+def _about(path: Path, error: UserError) -> UserError:
+    return error if str(path) in error.cause else UserError(f"{path}: {error.cause}", error.remedy)
+
+
+def _read(path: Path, registry: Registry) -> Recording:
+    if not path.exists():
+        raise UserError(f"There is no file {path}.", "Check its name and folder.")
+    if path.is_file() and not path.stat().st_size:
+        raise UserError(f"{path} is empty.", "Check that it was copied whole.")
+    readers = [each() for each in registry.working(Reader).values()]
+    # Another package's reader knows its own files better than a general one of ours does.
+    readers.sort(key=lambda each: type(each).__module__.startswith("bcihub_plugins."))
+    reader = next((each for each in readers if each.accepts(path)), None)
+    if reader is None:
+        endings = sorted({ending for each in readers for ending in each.suffixes})
+        raise UserError(
+            f"{path} is a folder." if path.is_dir() else f"No reader takes {path}.",
+            f"Give a file that ends in one of: {', '.join(endings)}.",
+        )
+    found = reader.read(path)
+    if found.samples.shape != (len(found.info.channels), found.times_s.size):
+        raise UserError(
+            f"Its reader gave samples shaped {found.samples.shape} for "
+            f"{len(found.info.channels)} channels and {found.times_s.size} times.",
+            f"Tell the author of {type(reader).__name__}.",
+        )
+    if not found.samples.size:
+        raise UserError("It holds no samples.", "Check that the amplifier was streaming.")
+    return found
+
+
+def _mend(
+    found: Recording, path: Path, labels: Sequence[str], unit: str | None, rate_hz: float | None
+) -> Recording:
+    names = _column_names(found, path, labels)
+    indexes, tidy_names = channels.pick_eeg(names)
+    columns = list(zip(names, found.samples, strict=True))
+    counter = next((values for name, values in columns if channels.is_counter(name)), None)
+    stated_hz = found.info.rate_hz if 0 < found.info.rate_hz < math.inf else 0.0
+    markers = [each for each in found.markers if math.isfinite(each.time_s)]
+    clock = mend_clock(found.times_s, stated_hz or rate_hz or 0.0, markers, counter)
+    warnings = [*found.warnings, *clock.warnings]
+    if rate_hz and stated_hz and not math.isclose(rate_hz, stated_hz):
+        warnings.append(f"The file's own rate, {stated_hz:g} Hz, was used and not {rate_hz:g} Hz.")
+    if clock.rate_hz < channels.MIN_RATE_HZ:
+        warnings.append(f"{clock.rate_hz:g} samples a second are too few to use as EEG.")
+
+    sources = [clock.markers, bids_events(path)]
+    for source in sources:
+        events.check_overlap(source, clock.times_s[-1])
+    for name, values in columns:
+        if channels.is_trigger(name):
+            sources.append(events.trigger_markers(values, clock.times_s))
+    every = events.merged(sources, clock.rate_hz)
+    outside = len(every) - len(events.within(every, clock.times_s[-1], 1 / clock.rate_hz))
+    if outside:
+        warnings.append(f"{outside} event(s) lie outside the samples, and cannot be used.")
+
+    samples = np.asarray(found.samples[indexes], dtype=np.float64)
+    samples[np.isinf(samples)] = np.nan
+    factor, doubt = microvolt_factor(samples, clock.rate_hz, found.info.unit, unit)
+    samples *= factor
+    info = replace(found.info, channels=tidy_names, rate_hz=clock.rate_hz, unit="uV")
+    mended = Recording(info, samples, clock.times_s, every)
+    warnings += [doubt] if doubt else []
+    return replace(mended, warnings=(*warnings, *health_warnings(mended)))
+
+
+def _column_names(found: Recording, path: Path, labels: Sequence[str]) -> list[str]:
+    """A name for each column that tells what it holds, from everything that is known about it."""
+    types = bids_channel_types(path)
+    names = list(found.info.channels)
+    if "EEG" in types.values():
+        for index, name in enumerate(names):
+            if types.get(name, "EEG") != "EEG" and not channels.is_trigger(name):
+                names[index] = "Trigger" if types[name] == "TRIG" else "Other"
+    if len(labels) != len(names):
+        names = channels.unmasked(names, found.samples)
+    return channels.labelled(names, labels)

@@ -1,0 +1,119 @@
+"""The formats that MNE-Python opens."""
+
+import re
+import warnings
+from abc import abstractmethod
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bcihub.api import Marker, Reader, Recording, StreamInfo, UserError
+
+# Neuromag and EGI files hold each trigger line by itself, and their sum in one of these.
+_SUMMED_TRIGGERS = ("STI101", "STI 014")
+# Of all that MNE remarks on, these mean that something in the file was left out.
+_WORTH_PASSING_ON = re.compile(r"does not match the file size|^Omitted \d+ annot|Invalid tag")
+
+
+class MneReader(Reader):
+    """Turns what MNE reads into a recording."""
+
+    #: The unit that the format's files are usually written in.
+    unit = "uV"
+
+    @abstractmethod
+    def open_raw(self, mne: Any, path: Path) -> Any:
+        """The file as MNE's `Raw`, with its samples not yet loaded."""
+
+    def markers(self, mne: Any, path: Path, raw: Any) -> list[Marker]:
+        notes = raw.annotations
+        return [
+            Marker(float(onset_s - raw.first_time), str(text))
+            for onset_s, text in zip(notes.onset, notes.description, strict=True)
+        ]
+
+    def read(self, path: Path) -> Recording:
+        import mne
+
+        with warnings.catch_warnings(record=True) as remarks, mne.use_log_level("warning"):
+            warnings.simplefilter("always")
+            raw = self.open_raw(mne, path)
+            recording = self._load(raw, self.markers(mne, path, raw))
+        texts = [str(each.message) for each in remarks]
+        notes = [each for each in texts if _WORTH_PASSING_ON.search(each)]
+        return replace(recording, warnings=(*recording.warnings, *notes))
+
+    def _load(self, raw: Any, markers: list[Marker]) -> Recording:
+        kinds = np.array(raw.get_channel_types())
+        eeg = np.flatnonzero(kinds == ("eeg" if "eeg" in kinds else "misc")).tolist()
+        if not eeg:
+            raise UserError(
+                f"It has no EEG channels, only: {', '.join(sorted(set(kinds)))}.",
+                "Check that it is the right file.",
+            )
+        triggers = np.flatnonzero(kinds == "stim").tolist()
+        triggers = [i for i in triggers if raw.ch_names[i] in _SUMMED_TRIGGERS][:1] or triggers
+        samples = raw.get_data(eeg + triggers)
+        if self.unit == "uV":
+            samples[: len(eeg)] *= 1e6
+        names = [raw.ch_names[i] for i in eeg] + ["Trigger"] * len(triggers)
+        rate_hz = float(raw.info["sfreq"])
+        bad = ", ".join(name for name in names if name in raw.info["bads"])
+        return Recording(
+            StreamInfo(tuple(names), rate_hz, self.unit),
+            samples,
+            np.arange(raw.n_times) / rate_hz,
+            tuple(markers),
+            (f"The file marks these channels as bad: {bad}.",) if bad else (),
+        )
+
+
+class GdfReader(MneReader):
+    """GDF 1 and 2, as written by BioSig and OpenViBE."""
+
+    suffixes = (".gdf",)
+
+    def open_raw(self, mne: Any, path: Path) -> Any:
+        return mne.io.read_raw_gdf(path)
+
+
+class BrainVisionReader(MneReader):
+    """BrainVision: a .vhdr with its .eeg and .vmrk beside it."""
+
+    suffixes = (".vhdr",)
+
+    def open_raw(self, mne: Any, path: Path) -> Any:
+        return mne.io.read_raw_brainvision(path)
+
+
+class EeglabReader(MneReader):
+    """EEGLAB's continuous .set files, with or without an .fdt."""
+
+    suffixes = (".set",)
+
+    def open_raw(self, mne: Any, path: Path) -> Any:
+        return mne.io.read_raw_eeglab(path)
+
+
+class FifReader(MneReader):
+    """MNE's raw FIF files, with the events of an -eve.fif beside them."""
+
+    suffixes = (".fif", ".fif.gz")
+    unit = "V"
+
+    def open_raw(self, mne: Any, path: Path) -> Any:
+        return mne.io.read_raw_fif(path)
+
+    def markers(self, mne: Any, path: Path, raw: Any) -> list[Marker]:
+        stem = re.sub(r"(?i)\.fif(\.gz)?$", "", path.name)
+        stems = (stem, re.sub(r"[_-]?(raw|eeg)$", "", stem))
+        beside = [path.with_name(f"{each}{join}eve.fif") for each in stems for join in "-_"]
+        markers = super().markers(mne, path, raw)
+        found = next((each for each in beside if each.is_file()), None)
+        if found:
+            for sample, _, code in mne.read_events(found):
+                marker = Marker(float((sample - raw.first_samp) / raw.info["sfreq"]), str(code))
+                markers.append(marker)
+        return markers
