@@ -50,11 +50,6 @@ def held_out(data: Dataset, score: Callable[[Dataset, Array], Array]) -> Dataset
     return Dataset(scores, data.labels, data.trials)[~np.isnan(scores[:, 0])]
 
 
-def accuracy(scored: Dataset) -> float:
-    """The balanced accuracy of `held_out` scores."""
-    return float(balance(scored.labels) @ (scored.features.argmax(1) == scored.labels))
-
-
 def fit_sharpness(scored: Dataset, training_scores: Array) -> float:
     """The factor that turns scores into log odds which held-out trials bear out.
 

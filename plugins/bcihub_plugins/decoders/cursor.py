@@ -1,0 +1,109 @@
+"""The continuous decoder of Blanchard and Blankertz.
+
+See "BCI Competition 2003: Data Set IIa - Spatial Patterns of Self-Controlled Brain Rhythm
+Modulations".
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from bcihub.api import Array
+from bcihub_plugins.decoders.csp import SHRINKAGE, fit_csp, log_power
+from bcihub_plugins.decoders.drift import Drift
+from bcihub_plugins.decoders.filter_bank import narrow_bands
+from bcihub_plugins.decoders.geometry import covariance
+from bcihub_plugins.decoders.linear import (
+    Labels,
+    Model,
+    class_means,
+    fit_lda,
+    linear_scores,
+    softmax,
+    spread,
+)
+from bcihub_plugins.decoders.motor import MotorPipeline
+from bcihub_plugins.decoders.validation import Dataset
+
+_MU_HZ = narrow_bands(7, 15)
+_BETA_HZ = narrow_bands(16, 30)
+_SLICE_S = 0.5
+_CLIP = 3.0
+
+
+class CursorCsp(MotorPipeline):
+    """Places the intents along one line, from the first to the last, as for a cursor's height."""
+
+    def bands_hz(self) -> Sequence[tuple[float, float]]:
+        return _MU_HZ + _BETA_HZ
+
+    def features(self, window: Array) -> Array:
+        """Covariances of half-overlapping slices, shaped (slices, bands, channels, channels)."""
+        length = min(round(_SLICE_S * self.task.rate_hz), window.shape[-1])
+        slices = sliding_window_view(window, length, axis=-1)[:, :, :: -(length // 2)]
+        return covariance(np.moveaxis(slices, 2, 0), SHRINKAGE)
+
+    def learn(self, data: Dataset) -> Model:
+        design = self.task.design
+        active = [i for i, name in enumerate(design.classes) if name != design.idle]
+        top, bottom = (active[0], active[-1]) if len(active) > 1 else (0, 1)
+        ends = data[np.isin(data.labels, (top, bottom))]
+        is_top = (ends.labels == top).astype(np.intp)
+        model = _fit_filters(ends.features.mean(1), is_top)
+        powers = _powers(model, ends.features)
+        model["fisher"] = fit_lda(np.vstack(list(powers)), is_top.repeat(powers.shape[1]))
+        # On a line, LDA comes down to a cut halfway between each two neighbouring classes.
+        heights = _height(model, data.features)
+        return model | fit_lda(heights, data.labels) | {"means": class_means(heights, data.labels)}
+
+    def score(self, model: Model, features: Array) -> Array:
+        return linear_scores(model, _height(model, features))
+
+    def predict(self, window: Array) -> Array:
+        self._height = _height(self.model_, self.features(window))
+        scores = linear_scores(self.model_, self._height - self._drift.offset)
+        self._probabilities = softmax(self.sharpness_ * scores)
+        return self._probabilities
+
+    def adapt(self, window: Array, elapsed_s: float) -> None:
+        self._drift.update(self._height, self._probabilities, elapsed_s)
+
+    def reset(self) -> None:
+        self._drift = Drift(self.model_["means"])
+
+    def patterns(self) -> Mapping[str, Array]:
+        return {
+            "{:g}-{:g} Hz, pattern {}".format(*self.bands_hz()[band], rank): pattern
+            for band, patterns in zip(self.model_["bands"], self.model_["patterns"], strict=True)
+            for rank, pattern in enumerate(patterns, 1)
+        }
+
+
+def _fit_filters(covariances: Array, is_top: Labels) -> Model:
+    """The mu and the beta band with the highest r², and two filters in each."""
+    powers = np.log(np.einsum("...ii->...i", covariances))
+    # The r² of a feature with two classes grows with this difference.
+    contrast = np.abs(np.diff(class_means(powers, is_top), axis=0)[0] / spread(powers)).max(-1)
+    mu, beta = np.split(contrast, [len(_MU_HZ)])
+    bands = np.array([mu.argmax(), len(mu) + beta.argmax()])
+    csp = fit_csp(covariances[:, bands], is_top == 1)
+    top_is_stronger = csp["shares"][:, -1].mean() > 1 - csp["shares"][:, 0].mean()
+    rows = slice(None, -3, -1) if top_is_stronger else slice(2)
+    return {
+        "bands": bands,
+        "filters": csp["filters"][:, rows],
+        "patterns": csp["patterns"][:, rows],
+    }
+
+
+def _powers(model: Model, covariances: Array) -> Array:
+    powers = log_power(model["filters"], covariances[..., model["bands"], :, :])
+    return powers.reshape(*powers.shape[:-2], -1)
+
+
+def _height(model: Model, covariances: Array) -> Array:
+    """The sum of the slices' clipped Fisher outputs, shaped (..., 1)."""
+    steps = np.diff(linear_scores(model["fisher"], _powers(model, covariances)))
+    height: Array = np.clip(steps, -_CLIP, _CLIP).sum(-2)
+    return height
