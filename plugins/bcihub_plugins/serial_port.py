@@ -1,0 +1,66 @@
+"""A serial port to write to, with errors that a coach can act on."""
+
+import contextlib
+import errno
+import os
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from bcihub.api import UserError
+
+PortName = Annotated[
+    str, Field(description="The port, such as COM3 or /dev/ttyACM0. 'bcihub devices' lists them.")
+]
+Baud = Annotated[int, Field(ge=50, le=4_000_000, description="The speed that the device expects.")]
+
+_WRITE_TIMEOUT_S = 0.05
+_REMEDIES: dict[int | None, str] = {
+    errno.EACCES: "On Linux, add your user to the group 'dialout' and log in again.",
+    errno.EBUSY: "Close the other program that uses it.",
+    errno.EAGAIN: "Close the other program that uses it.",
+}
+
+
+class SerialPort:
+    def __init__(self, name: str, baud: int) -> None:
+        import serial
+
+        if not name:
+            raise UserError("No serial port is set.", _which_port())
+        # A profile may come from a stranger: it gets neither files nor pyserial's URL handlers.
+        if "://" in name or (os.name == "posix" and not Path(name).is_char_device()):
+            raise UserError(f"There is no serial port {name}.", _which_port())
+        try:
+            self._port = serial.Serial(name, baud, write_timeout=_WRITE_TIMEOUT_S, exclusive=True)
+        except (OSError, ValueError) as error:
+            number = getattr(error, "errno", None)
+            reason = os.strerror(number) if number else str(error)
+            raise UserError(
+                f"The serial port {name} cannot be opened: {reason}.",
+                _REMEDIES.get(number) or _which_port(),
+            ) from None
+
+    def send(self, data: bytes) -> None:
+        """Send `data` now or never."""
+        try:
+            self._port.write(data)
+        except OSError as error:
+            # What is stuck must not go out when the device comes back. On a port that is gone
+            # this fails too, with a different error on each system.
+            with contextlib.suppress(Exception):
+                self._port.reset_output_buffer()
+            raise UserError(
+                f"The device on {self._port.name} takes no data: {error}.", "Check its cable."
+            ) from None
+
+    def close(self) -> None:
+        self._port.close()
+
+
+def _which_port() -> str:
+    from serial.tools.list_ports import comports
+
+    seen = ", ".join(each.device for each in comports())
+    return f"Plug the device in and set 'port'. Ports seen: {seen or 'none'}."
