@@ -15,17 +15,20 @@ MAX_RATE_HZ = 20_000
 # These are matched against a label's words, in lower case and without its numbers.
 _TRIGGER = re.compile(
     r"(eeg )?(sti|stim|stimulus|stimulation|status|trig|trigger|trg|mark|marker|mrk|event|label"
-    r"|class|target|cue|condition|annotation)s?( ?(channel|code|id|value|type|int))*"
+    r"|class|target|cue|condition|annotation)s?( ?(channel|code|id|value|int|hardware))*"
 )
 _COUNTER = re.compile(r"(eeg )?(sample ?(index|number|count)|counter|(package|packet) ?num(ber)?)")
 _OTHER = re.compile(
-    r"\b([hvlr]?eog\w*|emg\w*|ecg\w*|ekg\w*|loc|roc|acc[xyz]?|accel\w*|gyr[xyz]?|gyro\w*|mag[xyz]?"
-    r"|magneto\w*|quat\w*|imu|mot|ppg|pleth|pulse|spo|sao|heart\w*|gsr|eda|resp\w*|temp"
-    r"|temperature|erg|plet|photic|ibi|bursts|suppr|aux|analog|digital|other|not used|unused"
-    r"|unnamed|batt\w*|count\w*|index|samples?|packets?|package|sequence|epoch|trial|time\w*|date"
-    r"|duration|sampling|valid\w*|interpolated|impedance|resistance|quality|cq|eq|pow|pm|hsi"
-    r"|sync|trig\w*|marker\w*|events?|annotations?|subject|session)\b|^([xyzt]|id|dt|[xyz] dir)$"
+    r"\b(\w?eog\w*|\w?emg\w*|ecg\w*|ekg\w*|loc|roc|acc[xyz]?|accel\w*|gyr[xyz]?|gyro\w*|mag[xyz]?"
+    r"|magneto\w*|quat\w*|imu|mot|ppg|pleth?|pulse|sp ?o|sa ?o|heart\w*|gsr|eda|resp\w*|temp"
+    r"|temperature|erg|photic|ibi|bursts|suppr|aux|analog|digital|other|not used|unused|unnamed"
+    r"|batt\w*|count\w*|index|samples?|packets?|package|sequence|epoch|trial|time\w*|date|duration"
+    r"|sampling|valid\w*|interpolated|impedance|resistance|quality|cq|eq|pow|pm|hsi|sync|trig\w*"
+    r"|marker\w*|events?|annotations?|subject|session|delta|theta|alpha|beta|gamma|attention"
+    r"|meditation|[xyz] dir)\b"
 )
+# Matched against the whole label, as X1 and T1 are electrodes.
+_AXES = ("x", "y", "z", "t", "id", "dt")
 # A Muse's socket for an extra electrode.
 _MUSE_AUX = ("right aux", "left aux")
 # BioSemi's loose electrodes, which go by the eyes or on muscles when there is a cap too.
@@ -118,13 +121,17 @@ def _holds_codes(values: Array) -> bool:
 
 
 def _eeg_indexes(channels: Sequence[str]) -> list[int]:
-    indexes = [
-        index
-        for index, label in enumerate(channels)
-        if _words(label) in _MUSE_AUX or not (is_trigger(label) or _OTHER.search(_words(label)))
-    ]
+    indexes = [index for index, label in enumerate(channels) if _is_eeg(label)]
     return [index for index in indexes if not _LOOSE.fullmatch(channels[index].strip())] or indexes
 
 
+def _is_eeg(label: str) -> bool:
+    words = _words(label)
+    if electrode_position(label) or words in _MUSE_AUX:
+        return True
+    return not (is_trigger(label) or _OTHER.search(words) or label.strip().lower() in _AXES)
+
+
 def _words(label: str) -> str:
-    return " ".join(re.findall(r"[a-z]+", label.lower()))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:100])
+    return " ".join(re.findall(r"[a-z]+", spaced.lower()))

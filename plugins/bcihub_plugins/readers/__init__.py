@@ -3,6 +3,7 @@
 from bcihub.api import Offer, hookimpl
 
 _READERS = {
+    "xdf": "xdf:XdfReader",
     "edf": "edf:EdfReader",
     "gdf": "mne_formats:GdfReader",
     "brainvision": "mne_formats:BrainVisionReader",
