@@ -1,6 +1,6 @@
 """The frame that every game's results screen shares. Import it from views only: it needs pygame."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pygame
@@ -20,6 +20,10 @@ class Tile:
     value: str
     note: str = ""
     color: str = draw.INK
+
+
+def percent(share: float | None) -> str:
+    return "–" if share is None else f"{share:.0%}"
 
 
 def draw_results(
@@ -57,6 +61,23 @@ def draw_panel(surface: pygame.Surface, box: pygame.Rect, scale: float, heading:
     pygame.draw.rect(surface, _EDGE, box, max(1, round(scale)), border_radius=radius)
     at = (box.left + 20 * scale, box.top + 26 * scale)
     draw.text(surface, heading, at, 17 * scale, draw.MUTED, "midleft", True, box.width - 40 * scale)
+
+
+def draw_panels(
+    surface: pygame.Surface, area: pygame.Rect, widths: Mapping[str, float]
+) -> tuple[list[pygame.Rect], float]:
+    """Split the area that `draw_results` returned into panels, given by heading and share.
+
+    Returns the space inside each, and the scale.
+    """
+    scale, left, insides = area.width / 1120, float(area.left), []
+    for heading, share in widths.items():
+        step = share * (area.width + 16 * scale)
+        box = pygame.Rect(left, area.top, step - 16 * scale, area.height)
+        draw_panel(surface, box, scale, heading)
+        insides.append(box.inflate(-40 * scale, -68 * scale).move(0, 18 * scale))
+        left += step
+    return insides, scale
 
 
 def _draw_tile(surface: pygame.Surface, box: pygame.Rect, tile: Tile, scale: float) -> None:

@@ -1,5 +1,6 @@
 """The race as a game plugin."""
 
+import math
 import random
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -80,6 +81,9 @@ class Race(Game):
             self.runners[lane].command(move)
         if self.pilot.finished and not self.new_best:
             self._keep_best()
+        if self.over:
+            for runner in self.runners:
+                runner.run_to(math.inf)
 
     def command(self, command: Command) -> None:
         if command.action in MOVES and command.phase != "release":

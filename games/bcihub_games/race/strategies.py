@@ -8,9 +8,9 @@ from functools import cache
 
 from bcihub_games.race.rules import MOVES, Runner, Script, Track, make_track
 
-_BLIND_RACES = 101
+_BLIND_RACES = 201
 #: A command every 2 s, for longer than the slowest race.
-_BLIND_TIMES_S = range(2, 330, 2)
+_BLIND_TIMES_S = range(0, 330, 2)
 _BLIND: dict[str, Callable[[random.Random], Script]] = {
     "silent": lambda rng: (),
     "random": lambda rng: [(at_s, rng.choice(MOVES)) for at_s in _BLIND_TIMES_S],
@@ -40,8 +40,8 @@ def bot_script(track: Track, skill: float, rng: random.Random) -> Script:
     runner = Runner(track)
     script = []
     while not runner.finished:
-        runner.run_to(runner.time_s + rng.uniform(0.5, 1.5) * (5.5 - 3.5 * skill))
-        move = runner.wanted() if rng.random() < 0.2 + 0.8 * skill else rng.choice([*MOVES, None])
+        runner.run_to(runner.time_s + rng.uniform(0.5, 1.5) * (7.5 - 3.0 * skill))
+        move = runner.wanted() if rng.random() < 0.9 * skill else rng.choice([*MOVES, None])
         if move in MOVES:
             runner.command(move)
             script.append((runner.time_s, move))

@@ -1,0 +1,88 @@
+"""Puts the race on a surface, and plays its sounds."""
+
+import pygame
+
+from bcihub.api import draw
+from bcihub_games import art
+from bcihub_games.landscape import THEMES
+from bcihub_games.race.cues import CueRunner
+from bcihub_games.race.figure import SUITS, Figure
+from bcihub_games.race.game import Race
+from bcihub_games.race.hud import draw_hud, pad_labels
+from bcihub_games.race.rules import LANES
+from bcihub_games.race.stadium import stadium
+from bcihub_games.race.summary import draw_summary
+from bcihub_games.race.track import Camera, Ground
+
+_BOOST_NOTES_HZ = {"green": (523, 659, 784), "purple": (440, 880), "yellow": (880, 659, 587)}
+_STUMBLE_NOTES_HZ = (196, 147)
+_FINISH_NOTES_HZ = (523, 659, 784, 1047, 784, 1047)
+
+
+class View:
+    def __init__(self, race: Race) -> None:
+        self._race = race
+        self._figures = [Figure(runner, SUITS[i]) for i, runner in enumerate(race.runners)]
+        self._size = (0, 0)
+        self._heard = ("plain", 0.0)
+
+    def draw(self, surface: pygame.Surface) -> None:
+        race = self._race
+        if race.options.sound and not race.setup.cue_s:
+            self._play_sounds()
+        if race.over and not race.setup.cue_s:
+            draw_summary(surface, race)
+            return
+        if surface.size != self._size:
+            self._lay_out(surface)
+        self._camera.position = race.pilot.position
+        self._scenery.draw(surface, race.pilot.position * self._camera.pad_width)
+        self._ground.draw(surface)
+        for lane in reversed(range(len(self._figures))):
+            self._draw_runner(surface, lane)
+        draw_hud(surface, race)
+
+    def _lay_out(self, surface: pygame.Surface) -> None:
+        setup, pilot, scale = self._race.setup, self._race.pilot, art.scale_of(surface)
+        self._size = surface.size
+        self._camera = Camera(surface.size, scale)
+        theme = THEMES[setup.seed % len(THEMES)]
+        self._scenery = stadium(theme, surface.width, self._camera.y(LANES), scale)
+        gap_share = pilot.gap_share if isinstance(pilot, CueRunner) else 0.0
+        self._ground = Ground(self._camera, pilot.track, pad_labels(setup.controls), gap_share)
+
+    def _draw_runner(self, surface: pygame.Surface, lane: int) -> None:
+        camera, figure, depth = self._camera, self._figures[lane], lane + 0.42
+        runner, scale = figure.runner, camera.scale
+        figure.animate(self._race.clock_s)
+        x, y = camera.point(runner.position, depth)
+        if -30 * scale < x < surface.width + 30 * scale:
+            top = figure.draw(surface, (x, y), 168 * scale * camera.zoom(depth))
+            if lane and abs(x - camera.point(camera.position, depth)[0]) > 50 * scale:
+                _draw_tag(surface, runner.name, (x, top - 14 * scale), SUITS[lane])
+        else:
+            lead = runner.position - camera.position
+            words = f"{runner.name} {lead:+.1f} ▸" if lead > 0 else f"◂ {runner.name} {lead:+.1f}"
+            _draw_tag(surface, words, (x, camera.y(lane + 0.5)), SUITS[lane])
+
+    def _play_sounds(self) -> None:
+        pilot = self._race.pilot
+        if self._heard == (pilot.gait, pilot.gait_since_s):
+            return
+        self._heard = (pilot.gait, pilot.gait_since_s)
+        if pilot.finished:
+            draw.chime(*_FINISH_NOTES_HZ, note_s=0.13)
+        elif pilot.gait == "boosted":
+            draw.chime(*_BOOST_NOTES_HZ[pilot.pad], note_s=0.07)
+        elif pilot.gait == "slowed":
+            draw.chime(*_STUMBLE_NOTES_HZ, note_s=0.12)
+
+
+def _draw_tag(surface: pygame.Surface, words: str, at: art.Point, color: str) -> None:
+    """A rival's name, kept on the screen."""
+    scale = art.scale_of(surface)
+    box = pygame.Rect(0, 0, (18 + 8.6 * len(words)) * scale, 23 * scale)
+    box.center = (round(at[0]), round(at[1]))
+    box.clamp_ip(surface.get_rect().inflate(-16 * scale, 0))
+    art.card(surface, box, scale * 0.7, color)
+    draw.text(surface, words, box.center, 13 * scale, bold=True)
