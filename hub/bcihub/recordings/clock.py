@@ -17,6 +17,8 @@ _USUAL_RATES_HZ = np.array(
 _CATCH_UP_S = 4.0
 # The computer's clock is followed over stretches of this length, as amplifiers drift against it.
 _STRETCH_S = 30.0
+# Stamps closer than this are one and the same.
+_SAME_S = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,44 +38,59 @@ def mend_clock(
 
     `counter` is the amplifier's own count of samples, which shows losses that jitter would hide.
     """
-    known = np.flatnonzero(np.isfinite(stamps))
     slots = np.arange(stamps.size) + np.cumsum(_counted_losses(counter, stamps.size))
-    if known.size < stamps.size and known.size > 1:
-        stamps = _filled(slots, known, stamps[known])
-    period = _period(stamps, slots) if known.size > 1 else 0.0
-    if not period:
-        if not rate_hz:
-            raise UserError(
-                "It gives neither a sample rate nor times to work one out from.",
-                "Give the rate in the profile's signal.rate_hz, or to inspect with --rate-hz.",
-            )
-        start = stamps[known[0]] if known.size else 0.0
-        moved = [Marker(each.time_s - start, each.text) for each in markers]
-        return Timeline(slots / rate_hz, rate_hz, moved, [])
-
+    rows = _rows_of(markers, stamps)
+    stamps = _filled(stamps, slots)
+    period = _period(stamps, slots)
+    marked = np.array([each.time_s for each in markers]) - stamps[0]
     warnings = []
-    scale = next((each for each in (1e3, 1e6, 1e9) if 0.5 < period * rate_hz / each < 2), 1.0)
-    if scale > 1:
-        warnings.append(f"The timestamps count 1/{scale:.0f} s, and were turned into seconds.")
-    origin = stamps[0]
-    stamps, period = (stamps - origin) / scale, period / scale
-    markers = [Marker((each.time_s - origin) / scale, each.text) for each in markers]
+    if period:
+        scale = next((each for each in (1e3, 1e6, 1e9) if 0.5 < period * rate_hz / each < 2), 1.0)
+        if scale > 1:
+            warnings.append(f"The timestamps count 1/{scale:.0f} s, and were turned into seconds.")
+        stamps = (stamps - stamps[0]) / scale
+        times_s, period, jumps = _regular(stamps, slots, period / scale)
+        marked = _across_jumps(marked / scale, stamps, jumps) - times_s[0]
+        times_s = times_s - times_s[0]
+        if jumps:
+            warnings.append(
+                f"The clock jumps back {len(jumps)} time(s), first at {times_s[min(jumps)]:.1f} s. "
+                "The parts were joined end to end."
+            )
+        rate_hz = _settled_rate(rate_hz, 1 / period, warnings)
+    elif rate_hz:
+        times_s = slots / rate_hz
+    else:
+        raise UserError(
+            "It gives neither a sample rate nor times to work one out from.",
+            "Give the rate in the profile's signal.rate_hz, or to inspect with --rate-hz.",
+        )
+    marked = np.where(rows >= 0, times_s[rows], marked)
+    moved = [Marker(float(at), each.text) for at, each in zip(marked, markers, strict=True)]
+    return Timeline(times_s, rate_hz, moved, warnings)
 
-    times_s, period, jumps = _regular(stamps, slots, period)
-    if jumps:
-        warnings.append(
-            f"The clock jumps back {len(jumps)} time(s), first at "
-            f"{times_s[min(jumps)] - times_s[0]:.1f} s. The parts were joined end to end."
-        )
-        markers = _across_jumps(markers, stamps, jumps)
-    if rate_hz and abs(period * rate_hz - 1) > 0.05:
-        warnings.append(
-            f"The stated rate is {rate_hz:g} Hz, but the timestamps show {1 / period:.1f} Hz, "
-            "which was used. Many samples may have been lost."
-        )
-        rate_hz = 0
-    markers = [Marker(float(each.time_s - times_s[0]), each.text) for each in markers]
-    return Timeline(times_s - times_s[0], rate_hz or _nominal(1 / period), markers, warnings)
+
+def _rows_of(markers: Sequence[Marker], stamps: Array) -> NDArray[np.intp]:
+    """For each marker, the one sample that has its very stamp, or else -1."""
+    order = np.argsort(stamps, kind="stable")
+    marked, rising = [each.time_s for each in markers], stamps[order]
+    first, after = np.searchsorted(rising, marked), np.searchsorted(rising, marked, side="right")
+    return np.where(after - first == 1, order[first.clip(max=order.size - 1)], -1)
+
+
+def _settled_rate(stated_hz: float, measured_hz: float, warnings: list[str]) -> float:
+    if not stated_hz:
+        return _nominal(measured_hz)
+    error = abs(measured_hz / stated_hz - 1)
+    if error < 0.02:
+        return stated_hz
+    # A link that drops samples unseen falls a little short. A wrong setting is far out.
+    rate_hz = stated_hz if error < 0.15 else _nominal(measured_hz)
+    warnings.append(
+        f"The stated rate is {stated_hz:g} Hz, but the timestamps show {measured_hz:.1f} Hz. "
+        f"It was taken as {rate_hz:g} Hz."
+    )
+    return rate_hz
 
 
 def _nominal(rate_hz: float) -> float:
@@ -92,31 +109,35 @@ def _counted_losses(counter: Array | None, count: int) -> Array:
     usual = np.median(steps)
     if usual <= 0 or np.mean(steps == usual) < 0.8:
         return lost
-    # A step back is the wrap. What is lost across it is left for the stamps to show.
-    skipped = np.where((steps > usual) & (steps < 256), steps // usual - 1, 0)
-    lost[1:] = skipped
+    # A step back is the counter starting again, and is believed only if it hides a small loss.
+    wrapped = steps + np.ptp(counter) + usual
+    steps = np.where((steps < 0) & (wrapped < 10 * usual), wrapped, steps)
+    lost[1:] = np.where((steps > usual) & (steps < 256), steps // usual - 1, 0)
     return lost
 
 
-def _filled(slots: Array, known: NDArray[np.intp], stamps: Array) -> Array:
-    """Stamps for every sample, where only some have one."""
-    period = np.median(np.diff(stamps) / np.diff(slots[known]))
-    return np.asarray(
-        slots * period + np.interp(slots, slots[known], stamps - slots[known] * period)
-    )
+def _filled(stamps: Array, slots: Array) -> Array:
+    """A stamp for every sample, where only some have one."""
+    known = np.isfinite(stamps)
+    if known.all():
+        return stamps
+    if known.sum() < 2:
+        return np.full(stamps.size, stamps[known].sum())
+    line = slots * np.median(np.diff(stamps[known]) / np.diff(slots[known]))
+    return np.asarray(line + np.interp(slots, slots[known], (stamps - line)[known]))
 
 
 def _period(stamps: Array, slots: Array) -> float:
     """The time from one sample to the next, whatever the bursts and gaps; 0 if stamps stand still."""
+    changes = np.flatnonzero(np.abs(np.diff(stamps, prepend=-np.inf)) > _SAME_S)
+    if changes.size < min(3, max(2, stamps.size)):
+        return 0.0
     steps = np.diff(stamps) / np.diff(slots)
     usual = np.median(steps)
     steady = np.abs(steps - usual) < 0.45 * usual
     # Steady but for gaps. Stamps that come in bursts have steps that are too short as well.
-    if usual > 0 and np.mean(steps <= 0.55 * usual) < 0.002:
+    if usual > _SAME_S and np.mean(steps <= 0.55 * usual) < 0.002:
         return float(steps[steady].mean() if steady.any() else usual)
-    changes = np.flatnonzero(np.diff(stamps, prepend=-np.inf))
-    if changes.size < 3:
-        return 0.0
     span = max(1, min(changes.size // 8, 2000 * changes.size // stamps.size))
     starts, ends = changes[:-span], changes[span:]
     return max(
@@ -169,19 +190,17 @@ def _regular(stamps: Array, slots: Array, period: float) -> tuple[Array, float, 
     return times_s, period * (1 + slope), jumps
 
 
-def _across_jumps(
-    markers: Sequence[Marker], stamps: Array, jumps: dict[int, float]
-) -> list[Marker]:
-    """Markers, given in the order in which they were written, moved with their part of the file."""
+def _across_jumps(marked: Array, stamps: Array, jumps: dict[int, float]) -> Array:
+    """Markers' times, given in the order of writing, each moved with its part of the file."""
     parts = np.split(stamps, list(jumps))
     shifts = np.cumsum([0.0, *jumps.values()])
-    moved: list[Marker] = []
-    part = 0
-    for marker in markers:
+    moved = marked.copy()
+    part, latest = 0, -np.inf
+    for index, time_s in enumerate(marked):
         for candidate in range(part, len(parts)):
-            inside = parts[candidate][0] <= marker.time_s <= parts[candidate][-1]
-            if inside and (not moved or marker.time_s + shifts[candidate] >= moved[-1].time_s):
+            inside = parts[candidate][0] <= time_s <= parts[candidate][-1]
+            if inside and time_s + shifts[candidate] >= latest:
                 part = candidate
                 break
-        moved.append(Marker(marker.time_s + shifts[part], marker.text))
+        moved[index] = latest = time_s + shifts[part]
     return moved

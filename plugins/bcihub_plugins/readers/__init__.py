@@ -9,6 +9,7 @@ _READERS = {
     "brainvision": "mne_formats:BrainVisionReader",
     "fif": "mne_formats:FifReader",
     "eeglab": "mne_formats:EeglabReader",
+    "csv": "text_table:TextTableReader",
 }
 
 

@@ -1,9 +1,36 @@
-"""EDF and BDF."""
+"""EDF and BDF, with what MNE leaves out: units, mixed rates and the pauses of EDF+D."""
 
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from bcihub.api import Array, Marker, Recording, UserError
+from bcihub_plugins.readers.limits import check_columns, check_values
 from bcihub_plugins.readers.mne_formats import MneReader
+from bcihub_plugins.readers.units import MICROVOLTS_IN, voltage_unit
+
+# MNE turns these into volts, and leaves every other unit as it is.
+_MNE_FACTORS = {"uV": 1e-6, "\xb5V": 1e-6, "\x83\xcaV": 1e-6, "mV": 1e-3}
+_NOTES = ("EDF Annotations", "BDF Annotations")
+_TRIGGERS = ("status", "trigger")
+
+
+@dataclass(frozen=True)
+class _Signal:
+    label: str
+    dimension: str
+    per_record: int
+
+
+@dataclass(frozen=True)
+class _Header:
+    signals: list[_Signal]
+    value_bytes: int
+    pauses: bool
 
 
 class EdfReader(MneReader):
@@ -12,4 +39,109 @@ class EdfReader(MneReader):
     suffixes = (".edf", ".bdf")
 
     def open_raw(self, mne: Any, path: Path) -> Any:
-        return mne.io.read_raw(path)
+        header = _read_header(path)
+        read = mne.io.read_raw_bdf if header.value_bytes == 3 else mne.io.read_raw_edf
+        wanted = {each.label for each in _wanted(header.signals)}
+        left_out = [each.label for each in header.signals if each.label not in {*wanted, *_NOTES}]
+        # Latin-1 takes any bytes, and `markers` decodes them again.
+        return read(path, exclude=left_out, encoding="latin1")
+
+    def markers(self, mne: Any, path: Path, raw: Any) -> list[Marker]:
+        markers = super().markers(mne, path, raw)
+        if _read_header(path).pauses:
+            # Those of `raw` stop where the samples would, if there were no pauses.
+            notes = mne.read_annotations(path, encoding="latin1")
+            markers = list(map(Marker, notes.onset.tolist(), notes.description.tolist()))
+        return [Marker(each.time_s, _decoded(each.text)) for each in markers]
+
+    def load(self, path: Path, raw: Any) -> Recording:
+        header, recording = _read_header(path), super().load(path, raw)
+        signals = [each for each in _wanted(header.signals) if each.label.lower() not in _TRIGGERS]
+        unit = next(filter(None, (voltage_unit(each.dimension) for each in signals)), None)
+        for signal, values in zip(signals, recording.samples, strict=False):
+            own = voltage_unit(signal.dimension)
+            as_written = 1e-6 / _MNE_FACTORS.get(signal.dimension, 1.0)
+            values *= as_written * (MICROVOLTS_IN[own] / MICROVOLTS_IN[unit] if own and unit else 1)
+        for values in recording.samples[len(signals) :]:
+            values[:] = _trigger_codes(values)
+        times_s = recording.times_s
+        if header.pauses:
+            within_s = times_s[: signals[0].per_record]
+            starts_s = _record_starts_s(path, header, times_s.size // within_s.size)
+            times_s = np.add.outer(starts_s - starts_s[0], within_s).ravel()
+        return replace(recording, info=replace(recording.info, unit=unit), times_s=times_s)
+
+
+def _read_header(path: Path) -> _Header:
+    with path.open("rb") as file:
+        start = file.read(256)
+        try:
+            count = int(_text(start[252:256]))
+            fields = file.read(256 * max(count, 0))
+
+            def field(offset: int, size: int) -> list[bytes]:
+                return [fields[offset * count + i * size :][:size] for i in range(count)]
+
+            check_columns(count)
+            signals = [
+                _Signal(
+                    label.strip().decode("latin-1"), unit.strip().decode("latin-1"), int(_text(n))
+                )
+                for label, unit, n in zip(field(0, 16), field(96, 8), field(216, 8), strict=True)
+            ]
+        except ValueError:
+            raise UserError(
+                "Its header is not that of an EDF or BDF file.",
+                "Check that it is the right file, and that it was copied whole.",
+            ) from None
+    check_values(path, sum(abs(each.per_record) for each in signals))
+    has_notes = any(each.label in _NOTES for each in signals)
+    return _Header(signals, 3 if start[0] == 255 else 2, has_notes and start[195:197] == b"+D")
+
+
+def _text(field: bytes) -> str:
+    return field.decode("latin-1").partition("\0")[0]
+
+
+def _wanted(signals: list[_Signal]) -> list[_Signal]:
+    """The triggers, and the signals that could be EEG: of the commonest rate, and not in % or °C."""
+    triggers = [each for each in signals if each.label.lower() in _TRIGGERS]
+    others = [each for each in signals if each.label not in _NOTES and each not in triggers]
+    if not others:
+        raise UserError("It holds only annotations.", "Give the file that holds the EEG.")
+    voltages = [each for each in others if voltage_unit(each.dimension)]
+    rates = Counter(each.per_record for each in voltages or others)
+    usual = max(rates, key=lambda rate: (rates[rate], rate))
+    if voltages:
+        others = voltages + [each for each in others if not each.dimension]
+    kept = {each for each in others if each.per_record == usual}
+    kept |= {each for each in triggers if each.per_record <= usual}
+    return [each for each in signals if each in kept]
+
+
+def _trigger_codes(values: Array) -> Array:
+    """Without BioSemi's status bits, or the upper lines that stay high when nothing is plugged in."""
+    codes = values.astype(np.int64) & 0xFFFF
+    return (codes & ~(np.bitwise_and.reduce(codes) & 0xFF00)).astype(float)
+
+
+def _decoded(text: str) -> str:
+    try:
+        return text.encode("latin-1").decode()
+    except UnicodeError:
+        return text
+
+
+def _record_starts_s(path: Path, header: _Header, records: int) -> Array:
+    """Each record's annotations begin with the time at which it starts."""
+    sizes = [each.per_record * header.value_bytes for each in header.signals]
+    notes = next(i for i, each in enumerate(header.signals) if each.label in _NOTES)
+    starts_s = np.empty(records)
+    with path.open("rb") as file:
+        for record in range(records):
+            file.seek(256 * (1 + len(sizes)) + record * sum(sizes) + sum(sizes[:notes]))
+            found = re.match(rb"[+-][\d.]+", file.read(min(sizes[notes], 40)))
+            if not found:
+                raise UserError(f"Its record {record + 1} has no start time.", "Export it again.")
+            starts_s[record] = float(found[0])
+    return starts_s

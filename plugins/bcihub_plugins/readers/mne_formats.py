@@ -1,6 +1,7 @@
 """The formats that MNE-Python opens."""
 
 import re
+import struct
 import warnings
 from abc import abstractmethod
 from dataclasses import replace
@@ -9,12 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from bcihub.api import Marker, Reader, Recording, StreamInfo, UserError
+from bcihub.api import Marker, Reader, Recording, StreamInfo, UserError, read_text
+from bcihub_plugins.readers.limits import check_columns, check_values
 
+_MAX_HEADER_BYTES = 4 * 1024 * 1024
 # Neuromag and EGI files hold each trigger line by itself, and their sum in one of these.
 _SUMMED_TRIGGERS = ("STI101", "STI 014")
 # Of all that MNE remarks on, these mean that something in the file was left out.
-_WORTH_PASSING_ON = re.compile(r"does not match the file size|^Omitted \d+ annot|Invalid tag")
+_PASSED_ON = {
+    "does not match the file size": "The file is not as long as its header says: it may be cut short.",
+    "Invalid tag": "The file is cut short. What is whole was read.",
+    "Omitted": "Some events lie outside the samples, and were left out.",
+}
 
 
 class MneReader(Reader):
@@ -40,12 +47,13 @@ class MneReader(Reader):
         with warnings.catch_warnings(record=True) as remarks, mne.use_log_level("warning"):
             warnings.simplefilter("always")
             raw = self.open_raw(mne, path)
-            recording = self._load(raw, self.markers(mne, path, raw))
-        texts = [str(each.message) for each in remarks]
-        notes = [each for each in texts if _WORTH_PASSING_ON.search(each)]
+            recording = replace(self.load(path, raw), markers=tuple(self.markers(mne, path, raw)))
+        said = " ".join(str(each.message) for each in remarks)
+        notes = [note for clue, note in _PASSED_ON.items() if clue in said]
         return replace(recording, warnings=(*recording.warnings, *notes))
 
-    def _load(self, raw: Any, markers: list[Marker]) -> Recording:
+    def load(self, path: Path, raw: Any) -> Recording:
+        """The EEG channels and then the triggers."""
         kinds = np.array(raw.get_channel_types())
         eeg = np.flatnonzero(kinds == ("eeg" if "eeg" in kinds else "misc")).tolist()
         if not eeg:
@@ -65,8 +73,7 @@ class MneReader(Reader):
             StreamInfo(tuple(names), rate_hz, self.unit),
             samples,
             np.arange(raw.n_times) / rate_hz,
-            tuple(markers),
-            (f"The file marks these channels as bad: {bad}.",) if bad else (),
+            warnings=(f"The file marks these channels as bad: {bad}.",) if bad else (),
         )
 
 
@@ -76,6 +83,17 @@ class GdfReader(MneReader):
     suffixes = (".gdf",)
 
     def open_raw(self, mne: Any, path: Path) -> Any:
+        with path.open("rb") as file:
+            start = file.read(256)
+            if not start.startswith(b"GDF") or len(start) < 256:
+                raise UserError("It does not start as a GDF file does.", "Check the file.")
+            records, count = struct.unpack_from(
+                "<q8xI" if start[4:5] == b"1" else "<q8xH", start, 236
+            )
+            check_columns(count)
+            file.seek(256 + 216 * count)
+            per_record = int(np.frombuffer(file.read(4 * count), "<u4").sum())
+        check_values(path, max(records, 1) * per_record)
         return mne.io.read_raw_gdf(path)
 
 
@@ -84,8 +102,16 @@ class BrainVisionReader(MneReader):
 
     suffixes = (".vhdr",)
 
+    def accepts(self, path: Path) -> bool:
+        is_part = path.suffix.lower() in (".eeg", ".vmrk") and path.with_suffix(".vhdr").is_file()
+        return is_part or super().accepts(path)
+
     def open_raw(self, mne: Any, path: Path) -> Any:
-        return mne.io.read_raw_brainvision(path)
+        header = path if path.suffix.lower() == ".vhdr" else path.with_suffix(".vhdr")
+        text = read_text(header, _MAX_HEADER_BYTES, code_page="latin-1")
+        for count in re.findall(r"(?im)^\s*NumberOfChannels\s*[=:]\s*(\d+)", text):
+            check_columns(int(count))
+        return mne.io.read_raw_brainvision(header)
 
 
 class EeglabReader(MneReader):

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 
 from bcihub.api import Array, Marker, Reader, Recording, StreamInfo, UserError
+from bcihub_plugins.readers.limits import check_columns
 from bcihub_plugins.readers.units import MICROVOLTS_IN, voltage_unit
 from bcihub_plugins.readers.xdf_chunks import Contents, Stream, scan
 
 NEWEST_VERSION = 1
-_MAX_COLUMNS = 2048
 _JOURNAL = "bcihub-journal"
 _EVENT_TYPE = re.compile(r"marker|event|trig|stim", re.IGNORECASE)
 _OTHER_TYPE = re.compile(
@@ -97,8 +97,7 @@ def _choose_eeg(contents: Contents) -> tuple[Stream, list[str]]:
             "Check that the EEG stream was recorded, and that the file was copied whole.",
         )
     eeg = max(candidates, key=lambda each: each.samples * each.width)
-    if eeg.width > _MAX_COLUMNS:
-        raise UserError(f"{_title(eeg)} has {eeg.width} channels.", "Check that it is raw EEG.")
+    check_columns(eeg.width)
     warnings = [] if typed else [f"No stream has the type EEG, so {_title(eeg)} was taken for it."]
     if len(candidates) > 1:
         others = ", ".join(_title(each) for each in candidates if each is not eeg)
