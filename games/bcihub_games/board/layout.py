@@ -1,0 +1,140 @@
+"""Boards: linked grids of cells, read from YAML."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from bcihub.api import Document, Name, Schema, plain_name, suggest
+
+VERSION = 1
+MAX_GRIDS, MAX_ROWS, MAX_COLUMNS = 50, 8, 10
+STANDARD = Path(__file__).with_name("standard.yaml")
+
+#: A cell's row and column, from 0.
+Spot = tuple[int, int]
+_Words = Annotated[str, Field(min_length=1, max_length=200)]
+_DO_LABELS = {"call": "Call carer", "end_call": "Stop calling"}
+
+
+class Signal(Schema):
+    """A command for one of the profile's actuators."""
+
+    actuator: _Words
+    action: Name
+
+
+class Cell(Schema):
+    """What selecting a cell does. It may do several of these things."""
+
+    label: _Words | None = None
+    type: _Words | None = None
+    say: _Words | None = None
+    do: Literal["space", "delete", "delete_word", "clear", "speak", "call", "end_call"] | None = (
+        None
+    )
+    send: Signal | None = None
+    open: _Words | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_word_types_itself(cls, value: Any) -> Any:
+        if value is None or isinstance(value, list):
+            raise ValueError("a cell is a word, such as A, or a group, such as {say: Hello}")
+        return value if isinstance(value, dict) else {"type": value}
+
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        if not (self.type or self.say or self.do or self.send or self.open):
+            raise ValueError("this cell does nothing: give it type, say, do, send or open")
+        return self
+
+    @property
+    def typed(self) -> str:
+        return (self.type or "") + (" " if self.do == "space" else "")
+
+    @property
+    def caption(self) -> str:
+        deed = self.do or (self.send.action if self.send else "")
+        deed = _DO_LABELS.get(deed, deed.replace("_", " ").capitalize())
+        return self.label or (self.type or "").strip() or self.say or deed or self.open or "Space"
+
+
+_Row = Annotated[tuple[Cell, ...], Field(min_length=1, max_length=MAX_COLUMNS)]
+Grid = Annotated[tuple[_Row, ...], Field(min_length=1, max_length=MAX_ROWS)]
+
+
+class _BoardFile(Schema):
+    version: int = Field(ge=1)
+    grids: dict[str, Grid] = Field(min_length=1, max_length=MAX_GRIDS)
+
+
+class Layout:
+    """A board whose links all lead somewhere, and back to `home`, its first grid."""
+
+    def __init__(self, path: Path) -> None:
+        self._document = document = Document(path)
+        match document.data:
+            case {"version": int(version)} if version > VERSION:
+                cause = f"this board is version {version}, newer than this bcihub can read."
+                raise document.error(("version",), cause, "Update bcihub.")
+        self.grids = document.check(_BoardFile).grids
+        self.home = next(iter(self.grids))
+        self._names: dict[str, str] = {}
+        for name in self.grids:
+            if self._names.setdefault(plain_name(name), name) != name:
+                raise document.error(("grids", name), f"two grids are '{name}'.", "Rename one.")
+        self._check_links()
+
+    def cells(self, grid: str) -> Iterator[tuple[Spot, Cell]]:
+        for row, cells in enumerate(self.grids[grid]):
+            for column, cell in enumerate(cells):
+                yield (row, column), cell
+
+    def opens(self, cell: Cell) -> str | None:
+        return self._names.get(plain_name(cell.open)) if cell.open else None
+
+    def way_to(self, grid: str, suits: Callable[[Cell], bool]) -> list[tuple[str, Spot]]:
+        """The fewest selections from `grid` that end on a cell that `suits`. Empty if none do."""
+        ways: dict[str, list[tuple[str, Spot]]] = {grid: []}
+        queue = deque(ways)
+        while queue:
+            here = queue.popleft()
+            for spot, cell in self.cells(here):
+                way = [*ways[here], (here, spot)]
+                if suits(cell):
+                    return way
+                if (there := self.opens(cell)) and there not in ways:
+                    ways[there] = way
+                    queue.append(there)
+        return []
+
+    def check_actuators(self, actuators: tuple[str, ...]) -> None:
+        """Refuse a cell that sends to an actuator which the profile lacks."""
+        for grid in self.grids:
+            for spot, cell in self.cells(grid):
+                if cell.send and cell.send.actuator not in actuators:
+                    cause = (
+                        f"'{cell.caption}' sends to '{cell.send.actuator}', "
+                        "which is not among the profile's actuators."
+                    )
+                    remedy = (
+                        suggest(cell.send.actuator, actuators) if actuators else "Add it there."
+                    )
+                    raise self._document.error(("grids", grid, *spot), cause, remedy)
+
+    def _check_links(self) -> None:
+        for grid in self.grids:
+            for spot, cell in self.cells(grid):
+                if cell.open and not self.opens(cell):
+                    cause = f"there is no grid '{cell.open}' to open."
+                    remedy = suggest(cell.open, self.grids)
+                    raise self._document.error(("grids", grid, *spot), cause, remedy)
+        # A pilot who cannot reach a keyboard would be shut in.
+        for grid in list(self.grids)[1:]:
+            if not self.way_to(grid, lambda cell: self.opens(cell) == self.home):
+                cause = f"no cell leads from '{grid}' back to '{self.home}'."
+                remedy = f"Add the cell {{open: {self.home}}} to it."
+                raise self._document.error(("grids", grid), cause, remedy)

@@ -1,0 +1,89 @@
+"""The rules of a board in use: what a cell does, and the call for the carer."""
+
+from bcihub.api import Say, Send
+from bcihub_games.board.layout import Cell, Grid, Layout, Spot
+from bcihub_games.board.message import Message
+from bcihub_games.board.task import CopyTask
+
+CALL_EVERY_S = 6.0
+
+
+class Talk:
+    """One sitting at a board. `requests` collects what is asked of the hub."""
+
+    def __init__(
+        self, layout: Layout, message: Message, task: CopyTask | None, pilot: str, call_s: float
+    ) -> None:
+        self.layout = layout
+        self.message = message
+        self.task = task
+        self.call_words = f"{pilot} needs help. Please come."
+        self.grid_name = task.first_grid if task else layout.home
+        self.time_s = 0.0
+        self.selections = 0
+        self.requests: list[Say | Send] = []
+        #: The newest selection: its time, grid and place.
+        self.last: tuple[float, str, Spot] | None = None
+        self.said = ""
+        #: How often the call has sounded.
+        self.rings = 0
+        self._call_s = call_s
+        self._call_ends_s = 0.0
+        self._next_ring_s = 0.0
+
+    @property
+    def grid(self) -> Grid:
+        return self.layout.grids[self.grid_name]
+
+    @property
+    def calling(self) -> bool:
+        return self.time_s < self._call_ends_s
+
+    @property
+    def finished(self) -> bool:
+        return self.task is not None and self.task.done(self.message.text)
+
+    @property
+    def over(self) -> bool:
+        return self.task is not None and (self.finished or self.time_s >= self.task.limit_s)
+
+    def target(self) -> Spot | None:
+        """The cell that the copy task needs next."""
+        if self.task is None or self.over:
+            return None
+        return self.task.target(self.grid_name, self.message.text)
+
+    def advance(self, elapsed_s: float) -> None:
+        self.time_s += elapsed_s
+        if self.calling and self.time_s >= self._next_ring_s:
+            self._ring()
+
+    def call(self) -> None:
+        """Call until a cell ends it or `call_s` is up. No false selection elsewhere cancels it."""
+        self._call_ends_s = self.time_s + self._call_s
+        self._ring()
+
+    def select(self, spot: Spot) -> Cell:
+        cell = self.grid[spot[0]][spot[1]]
+        if self.task:
+            self.task.count(self.grid_name, self.message.text, spot)
+        self.selections += 1
+        self.last = self.time_s, self.grid_name, spot
+        self.message.edit(cell)
+        if words := cell.say or (self.message.text.strip() if cell.do == "speak" else ""):
+            self.said = words
+            # Voices spell out words that are written in capitals.
+            self.requests.append(Say(words.lower() if words.isupper() else words))
+        if cell.do == "call":
+            self.call()
+        elif cell.do == "end_call":
+            self._call_ends_s = self.time_s
+        if cell.send:
+            self.requests.append(Send(cell.send.actuator, cell.send.action))
+        self.grid_name = self.layout.opens(cell) or self.grid_name
+        return cell
+
+    def _ring(self) -> None:
+        self.rings += 1
+        self._next_ring_s = self.time_s + CALL_EVERY_S
+        self.requests.append(Say(self.call_words))

@@ -1,0 +1,156 @@
+"""How the chair moves: by whole steps, or for as long as a command is held."""
+
+import math
+from abc import ABC, abstractmethod
+
+from bcihub_games.wheelchair.route import DIRECTIONS, DRIVES, TURNS, Pose, Square
+
+STEP_S = 0.9
+TURN_S = 2.5
+#: A held turn rests on each heading, so that a pilot who lets go late does not overshoot.
+TURN_REST_S = 1.5
+TAP_M = 0.4
+#: How far past the middle of its square the chair touches what stands in the next.
+CLEARANCE_M = 0.3
+#: Assistance starts to slow the chair this far before the place where it stops it.
+SLOW_M = 0.5
+
+
+class Chair(ABC):
+    """`pose` is what the rules count. `x`, `y` and `quarters` are the smooth values to draw."""
+
+    def __init__(self, floor: frozenset[Square], pose: Pose, assist: bool) -> None:
+        self.floor = floor
+        self.pose = pose
+        self.assist = assist
+        self.x, self.y, self.quarters = map(float, pose)
+        self.held: str | None = None
+        self.collisions = 0
+        self.assists = 0
+        #: The heading that it is turning to. Unlike `pose.heading`, it does not wrap round.
+        self._goal = pose.heading
+
+    @abstractmethod
+    def begin(self, move: str, held: bool) -> None:
+        """Carry out a tap, or a press if `held`."""
+
+    @abstractmethod
+    def advance(self, elapsed_s: float) -> None:
+        """Move on by a moment."""
+
+    def release(self, move: str) -> None:
+        if self.held == move:
+            self.held = None
+
+    def halt(self) -> None:
+        self.held = None
+
+    def turn(self, quarters: int) -> None:
+        self._goal += quarters
+        self.pose = self.pose._replace(heading=self._goal % 4)
+
+    def _meet_obstacle(self) -> None:
+        if self.assist:
+            self.assists += 1
+        else:
+            self.collisions += 1
+
+    def _glide(self, elapsed_s: float, left_s: float) -> None:
+        """Close in evenly on the middle of the square and on the heading, due in `left_s`."""
+        share = elapsed_s / left_s if elapsed_s < left_s else 1.0
+        self.x += (self.pose.x - self.x) * share
+        self.y += (self.pose.y - self.y) * share
+        self.quarters += (self._goal - self.quarters) * share
+
+
+class SteppingChair(Chair):
+    """One square or one quarter turn for each command. The picture follows."""
+
+    _left_s = 0.0
+
+    def begin(self, move: str, held: bool) -> None:
+        self.held = move if held else None
+        self._left_s = STEP_S
+        if move in TURNS:
+            self.turn(TURNS[move])
+        elif self.pose.after(move).square in self.floor:
+            self.pose = self.pose.after(move)
+        else:
+            self._meet_obstacle()
+
+    def advance(self, elapsed_s: float) -> None:
+        before = _eased(self._left_s)
+        self._left_s = max(0.0, self._left_s - elapsed_s)
+        self._glide(before - _eased(self._left_s), before)
+
+
+class DrivenChair(Chair):
+    """Rolls while a command is held. A turn ends on a heading, in the middle of the square.
+
+    That keeps the chair lined up with doorways, which no pilot could do with seconds of lag.
+    """
+
+    def __init__(self, floor: frozenset[Square], pose: Pose, assist: bool, speed_m_s: float):
+        super().__init__(floor, pose, assist)
+        self.speed_m_s = speed_m_s
+        self._move: str | None = None
+        self._tap_m = 0.0
+        self._rest_s = 0.0
+        self._touching: Square | None = None
+
+    def begin(self, move: str, held: bool) -> None:
+        self._move, self.held = move, move if held else None
+        self._tap_m = 0.0 if held else TAP_M
+        # A turn that is under way is not doubled by a second press.
+        if move in TURNS and (self._goal - self.quarters) * TURNS[move] <= 0:
+            self.turn(TURNS[move])
+
+    def turn(self, quarters: int) -> None:
+        super().turn(quarters)
+        self._rest_s = TURN_REST_S
+        self._touching = None
+
+    def halt(self) -> None:
+        super().halt()
+        self._move = None
+        self.turn(round(self.quarters) - self._goal)
+
+    def advance(self, elapsed_s: float) -> None:
+        if self._move is None:
+            return
+        if turning := abs(self._goal - self.quarters):
+            self._glide(elapsed_s, turning * TURN_S)
+        elif self._move in DRIVES:
+            self._roll(self._move, elapsed_s)
+        elif self.held:
+            self._rest_s -= elapsed_s
+            if self._rest_s <= 0:
+                self.turn(TURNS[self._move])
+
+    def _roll(self, move: str, elapsed_s: float) -> None:
+        dx, dy = (DRIVES[move] * each for each in DIRECTIONS[self.pose.heading])
+        past_m = (self.x - self.pose.x) * dx + (self.y - self.pose.y) * dy
+        beyond = self.pose.after(move)
+        room_m = math.inf
+        if beyond.square not in self.floor:
+            room_m = max(0.0, (0.0 if self.assist else CLEARANCE_M) - past_m)
+        slowing = min(1.0, 0.25 + room_m / SLOW_M) if self.assist else 1.0
+        distance_m = self.speed_m_s * slowing * elapsed_s
+        if not self.held:
+            distance_m = min(distance_m, self._tap_m)
+            self._tap_m -= distance_m
+        if distance_m > room_m:
+            distance_m = room_m
+            if self._touching != beyond.square:
+                self._meet_obstacle()
+            self._touching = beyond.square
+        elif distance_m:
+            self._touching = None
+        self.x += dx * distance_m
+        self.y += dy * distance_m
+        if past_m + distance_m > 0.5:
+            self.pose = beyond
+
+
+def _eased(left_s: float) -> float:
+    return 1 - math.cos(math.pi * left_s / STEP_S)

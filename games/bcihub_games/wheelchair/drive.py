@@ -1,0 +1,138 @@
+"""The rules of one drive: checkpoints, limits and the score."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from bcihub.api import UserError
+from bcihub.dsp import bits_per_selection
+from bcihub_games.wheelchair.chair import Chair, SteppingChair
+from bcihub_games.wheelchair.course import Course
+from bcihub_games.wheelchair.route import Route, Square
+
+#: A course that sets no limit allows as much over the best as 22 commands are over 14.
+ALLOWANCE = 22 / 14
+#: The time limit, for each command that is allowed.
+STEP_LIMIT_S, CONTINUOUS_LIMIT_S = 45.0, 15.0
+TICK_S = 0.05
+
+
+class Drive:
+    """A chair on a course. `events` lists what happened, in words for the pilot, with the time."""
+
+    def __init__(self, course: Course, chair: Chair, moves: Sequence[str]) -> None:
+        self.course = course
+        self.chair = chair
+        self.moves = moves
+        self.stepping = isinstance(chair, SteppingChair)
+        self.routes = [Route(chair.floor, goals, moves) for goals in course.ways()]
+        self.optimum = self._optimum()
+        self.limit = course.max_commands or math.ceil(max(self.optimum) * ALLOWANCE) + 2
+        each_s = STEP_LIMIT_S if self.stepping else CONTINUOUS_LIMIT_S
+        self.limit_s = each_s * self.limit * len(self.routes)
+        self.time_s = 0.0
+        self.way = 0
+        self.reached = 0
+        self.commands = [0] * len(self.routes)
+        self.right = 0
+        self.poses = [chair.pose]
+        self.bumps: list[Square] = []
+        self.events: list[tuple[float, str]] = []
+        self.finished = False
+        self._assists = 0
+
+    @property
+    def route(self) -> Route:
+        return self.routes[self.way]
+
+    @property
+    def out_of_commands(self) -> bool:
+        return self.stepping and self.commands[self.way] >= self.limit
+
+    @property
+    def over(self) -> bool:
+        return self.finished or self.out_of_commands or self.time_s >= self.limit_s
+
+    def best(self) -> list[str]:
+        return self.route.best(self.chair.pose, self.reached)
+
+    def begin(self, move: str, held: bool) -> None:
+        self.commands[self.way] += 1
+        self.right += move in self.best()
+        self.chair.begin(move, held)
+        self._take_stock()
+
+    def advance(self, elapsed_s: float) -> None:
+        # In ticks, so that a long frame skips no wall and no checkpoint.
+        while elapsed_s > 0 and not self.over:
+            tick_s = min(elapsed_s, TICK_S)
+            elapsed_s -= tick_s
+            self.time_s += tick_s
+            self.chair.advance(tick_s)
+            self._take_stock()
+
+    def score(self) -> dict[str, Any]:
+        used = sum(self.commands)
+        accuracy = self.right / used if used else None
+        rate = None
+        if accuracy is not None and self.time_s:
+            rate = bits_per_selection(accuracy, len(self.moves)) * used * 60 / self.time_s
+        squares = [pose.square for pose in self.poses]
+        return {
+            "course": self.course.name,
+            "mode": "step" if self.stepping else "continuous",
+            "path": [list(s) for i, s in enumerate(squares) if not i or s != squares[i - 1]],
+            "checkpoints": self.way * len(self.route.goals) + self.reached,
+            "commands_used": used,
+            "moves": len(self.poses) - 1,
+            "optimum": sum(self.optimum),
+            "collisions": self.chair.collisions,
+            "accuracy": accuracy,
+            "chance": 1 / len(self.moves),
+            "bits_per_minute": rate,
+            "assisted": self.chair.assist,
+        }
+
+    def _optimum(self) -> list[int]:
+        pose, lengths = self.course.start, []
+        for route in self.routes:
+            if route.to_go(pose, 0) is None:
+                raise UserError(
+                    f"The course '{self.course.name}' cannot be driven with "
+                    f"{' and '.join(self.moves) or 'no moves'} alone.",
+                    "Under mapping.wheelchair, give one intent forward and another left or right.",
+                )
+            poses = route.ahead(pose, 0)
+            lengths.append(len(poses) - 1)
+            pose = poses[-1].after("right", 2)
+        return lengths
+
+    def _take_stock(self) -> None:
+        chair = self.chair
+        if chair.collisions > len(self.bumps):
+            self.bumps.append(chair.pose.square)
+            self._tell("Bump")
+        if chair.assists > self._assists:
+            self._assists = chair.assists
+            self._tell("Blocked")
+        if chair.pose != self.poses[-1]:
+            self.poses.append(chair.pose)
+        if chair.pose.square == self.route.goals[self.reached]:
+            self._reach_goal()
+
+    def _reach_goal(self) -> None:
+        self.reached += 1
+        if self.reached < len(self.route.goals):
+            self._tell(f"Checkpoint {self.course.at(*self.chair.pose.square)}")
+        elif self.way + 1 < len(self.routes):
+            self.way, self.reached = self.way + 1, 0
+            # The chair turns round by itself, so that both ways take as many commands.
+            self.chair.turn(2)
+            self.poses[-1] = self.chair.pose
+            self._tell("Turning round for the way back")
+        else:
+            self.finished = True
+            self._tell("Course complete")
+
+    def _tell(self, words: str) -> None:
+        self.events.append((self.time_s, words))

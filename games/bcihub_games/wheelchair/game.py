@@ -1,0 +1,149 @@
+"""The wheelchair as a game plugin."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import Field
+
+from bcihub.api import (
+    Action,
+    Choice,
+    Command,
+    FilePath,
+    Game,
+    Result,
+    Say,
+    Setup,
+    UserError,
+    plain_name,
+    suggest,
+)
+from bcihub_games.wheelchair.chair import Chair, DrivenChair, SteppingChair
+from bcihub_games.wheelchair.course import SHIPPED, Course, read_course
+from bcihub_games.wheelchair.drive import Drive
+from bcihub_games.wheelchair.route import MOVES
+
+if TYPE_CHECKING:
+    import pygame
+
+    from bcihub_games.wheelchair.view import View
+
+ACTIONS = (
+    Action("forward", "Forward", "hold", "#4ade80", "up", "up"),
+    Action("back", "Back", "hold", "#c79bff", "down", "down"),
+    Action("left", "Left", "hold", "#5cc8ff", "left", "left"),
+    Action("right", "Right", "hold", "#fbbf24", "right", "right"),
+    Action("stop", "Stop", "tap", "#ff7a7a", "square", "s"),
+)
+# Rows and columns as on a joystick, for paradigms that select among the actions themselves.
+_PLACES = {"forward": (0, 1), "left": (1, 0), "right": (1, 2), "back": (2, 1), "stop": (1, 1)}
+
+
+class Wheelchair(Game):
+    """Drive a wheelchair to the checkpoints of a furnished apartment."""
+
+    class Options(Game.Options):
+        course: Literal["apartment", "studio", "house"] | FilePath = Field(
+            "apartment",
+            union_mode="left_to_right",
+            description="apartment, studio (short), house (long), or the path of your own course.",
+        )
+        mode: Literal["auto", "step", "continuous"] = Field(
+            "auto",
+            description="step: one metre or a quarter turn for each command. continuous: moves "
+            "while a command is held. auto: step if the paradigm makes single selections.",
+        )
+        speed_m_s: float = Field(
+            0.3, ge=0.1, le=1.5, description="Speed in continuous mode, in metres a second."
+        )
+        assist: bool = Field(False, description="Slow down and stop before obstacles.")
+        hints: bool = Field(True, description="Show the shortest way and the next move.")
+        speak: bool = Field(
+            True, description="Say checkpoints and bumps aloud, and in step mode the next move."
+        )
+
+    options: Options
+    drive: Drive
+    _view: "View | None" = None
+
+    def actions(self) -> Sequence[Action]:
+        return ACTIONS
+
+    def check(self) -> None:
+        self._course()
+
+    def start(self, setup: Setup) -> None:
+        options, course = self.options, self._course()
+        chair: Chair
+        if options.mode == "step" or (options.mode == "auto" and setup.selections):
+            chair = SteppingChair(course.floor(), course.start, options.assist)
+        else:
+            chair = DrivenChair(course.floor(), course.start, options.assist, options.speed_m_s)
+        has_all = setup.direct or not setup.controls
+        self.drive = Drive(course, chair, [m for m in MOVES if has_all or m in setup.controls])
+        self._setup = setup
+        self._events_said = 0
+        self._hint_due = True
+
+    def advance(self, elapsed_s: float, levels: Mapping[str, float]) -> None:
+        self.drive.advance(elapsed_s)
+
+    def command(self, command: Command) -> None:
+        if self.over:
+            return
+        if command.phase == "release":
+            self.drive.chair.release(command.action)
+        elif command.action == "stop":
+            self.halt()
+        elif command.action in MOVES:
+            self.drive.begin(command.action, held=command.phase == "press")
+            self._hint_due = True
+
+    def halt(self) -> None:
+        self.drive.chair.halt()
+
+    def wanted(self) -> str | None:
+        drive = self.drive
+        # A press is one step, so the pilot has to let go before the next.
+        if drive.over or (drive.stepping and drive.chair.held):
+            return None
+        return next(iter(drive.best()), None)
+
+    def choices(self) -> Sequence[Choice]:
+        offered = [each for each in ACTIONS if each.name in MOVES or not self.drive.stepping]
+        return [Choice(each.name, each.label, *_PLACES[each.name]) for each in offered]
+
+    def requests(self) -> Sequence[Say]:
+        drive = self.drive
+        words = [event for _, event in drive.events[self._events_said :]]
+        if self._hint_due and self.options.hints and drive.stepping and not drive.over:
+            words += [f"Next, {move}" for move in drive.best()[:1]]
+        self._events_said, self._hint_due = len(drive.events), False
+        return [Say(". ".join(words))] if words and self.options.speak else []
+
+    @property
+    def time_s(self) -> float:
+        return self.drive.time_s
+
+    @property
+    def over(self) -> bool:
+        return self.drive.over
+
+    def result(self) -> Result:
+        return Result(self.drive.finished, self.drive.score())
+
+    def draw(self, surface: "pygame.Surface") -> None:
+        from bcihub_games.wheelchair.view import View
+
+        self._view = self._view or View(self.drive, ACTIONS, self._setup, self.options.hints)
+        self._view.draw(surface)
+
+    def _course(self) -> Course:
+        shipped = {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
+        path = Path(self.options.course)
+        if isinstance(self.options.course, str) or not (path.suffix or path.exists()):
+            if plain_name(path.name) not in shipped:
+                raise UserError(f"There is no course '{path.name}'.", suggest(path.name, shipped))
+            path = shipped[plain_name(path.name)]
+        return read_course(path)
