@@ -20,17 +20,26 @@ _NEAR_S = 10.0
 def event_key(text: str) -> str:
     """What is equal for two spellings of one event, such as `2`, `2.0` and `Stimulus/S  2`."""
     key = _BRAINVISION_TYPE.sub("", " ".join(text.casefold().split()))
-    code = _CODE.fullmatch(key)
+    # Some versions of muse-lsl write a marker as a list.
+    code = _CODE.fullmatch(key.removeprefix("[").removesuffix("]"))
     if not code:
         return key
     number = f"{Decimal(code[2]):f}"
     return (code[1] or "") + (number.rstrip("0").rstrip(".") if "." in number else number)
 
 
-def trigger_markers(values: Array, times_s: Array) -> list[Marker]:
-    """A marker wherever a trigger column changes to something other than 0."""
+def trigger_markers(values: Array, times_s: Array) -> list[Marker] | None:
+    """A marker wherever a trigger column changes to something other than 0.
+
+    None if it changes all the time, as an analogue input does.
+    """
     codes = np.where(np.isfinite(values), values, 0.0)
+    # EDF stores whole numbers only nearly.
+    if np.all(np.abs(codes - np.round(codes)) < 0.05):
+        codes = np.round(codes)
     onsets = np.flatnonzero((codes != 0) & (codes != np.r_[0.0, codes[:-1]]))
+    if onsets.size > max(100, codes.size / 3):
+        return None
     return [Marker(float(times_s[i]), f"{codes[i]:.15g}") for i in onsets]
 
 
@@ -50,15 +59,16 @@ def merged(sources: Sequence[Sequence[Marker]], rate_hz: float) -> tuple[Marker,
     return tuple(kept)
 
 
-def within(markers: Sequence[Marker], end_s: float, slack_s: float) -> tuple[Marker, ...]:
-    return tuple(each for each in markers if -slack_s <= each.time_s <= end_s + slack_s)
+def within(markers: Sequence[Marker], times_s: Array, slack_s: float) -> tuple[Marker, ...]:
+    start_s, end_s = times_s[0] - slack_s, times_s[-1] + slack_s
+    return tuple(each for each in markers if start_s <= each.time_s <= end_s)
 
 
-def check_overlap(markers: Sequence[Marker], end_s: float) -> None:
-    if markers and not within(markers, end_s, _NEAR_S):
-        times_s = [each.time_s for each in markers]
+def check_overlap(markers: Sequence[Marker], times_s: Array) -> None:
+    if markers and not within(markers, times_s, _NEAR_S):
+        marked = [each.time_s for each in markers]
         raise UserError(
-            f"Its events miss the data altogether: they run from {min(times_s):.1f} to "
-            f"{max(times_s):.1f} s, and the samples from 0 to {end_s:.1f} s.",
+            f"Its events miss the data altogether: they run from {min(marked):.1f} to "
+            f"{max(marked):.1f} s, and the samples from 0 to {times_s[-1]:.1f} s.",
             "Check that they belong to this recording, and were stamped with the same clock.",
         )

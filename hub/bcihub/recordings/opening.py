@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from bcihub.api import Reader, Recording, UserError
+from bcihub.api import Array, Marker, Reader, Recording, UserError
 from bcihub.discovery import Registry
 from bcihub.recordings import channels, events
 from bcihub.recordings.bids import bids_channel_types, bids_events
-from bcihub.recordings.clock import mend_clock
+from bcihub.recordings.clock import Timeline, mend_clock
 from bcihub.recordings.health import health_warnings
 from bcihub.recordings.units import microvolt_factor
 
@@ -35,8 +35,7 @@ def open_recording(
         channels.eeg_layout(recording.info)
     except UserError as error:
         raise _about(path, error) from None
-    period_s = 1 / recording.info.rate_hz
-    markers = events.within(recording.markers, recording.times_s[-1], period_s)
+    markers = events.within(recording.markers, recording.times_s, 1 / recording.info.rate_hz)
     return replace(recording, markers=markers)
 
 
@@ -110,18 +109,10 @@ def _mend(
     if rate_hz and stated_hz and not math.isclose(rate_hz, stated_hz):
         warnings.append(f"The file's own rate, {stated_hz:g} Hz, was used and not {rate_hz:g} Hz.")
     if clock.rate_hz < channels.MIN_RATE_HZ:
-        warnings.append(f"{clock.rate_hz:g} samples a second are too few to use as EEG.")
+        warnings.append(f"A rate of {clock.rate_hz:g} Hz is too low to use as EEG.")
 
-    sources = [clock.markers, bids_events(path)]
-    for source in sources:
-        events.check_overlap(source, clock.times_s[-1])
-    for name, values in columns:
-        if channels.is_trigger(name):
-            sources.append(events.trigger_markers(values, clock.times_s))
-    every = events.merged(sources, clock.rate_hz)
-    outside = len(every) - len(events.within(every, clock.times_s[-1], 1 / clock.rate_hz))
-    if outside:
-        warnings.append(f"{outside} event(s) lie outside the samples, and cannot be used.")
+    triggers = [(name, values) for name, values in columns if channels.is_trigger(name)]
+    every = _gather_markers(clock, path, triggers, warnings)
 
     samples = np.asarray(found.samples[indexes], dtype=np.float64)
     samples[np.isinf(samples)] = np.nan
@@ -131,6 +122,23 @@ def _mend(
     mended = Recording(info, samples, clock.times_s, every)
     warnings += [doubt] if doubt else []
     return replace(mended, warnings=(*warnings, *health_warnings(mended)))
+
+
+def _gather_markers(
+    clock: Timeline, path: Path, triggers: list[tuple[str, Array]], warnings: list[str]
+) -> tuple[Marker, ...]:
+    sources = [clock.markers, bids_events(path)]
+    for source in sources:
+        events.check_overlap(source, clock.times_s)
+    for name, values in triggers:
+        found = events.trigger_markers(values, clock.times_s)
+        if found is None:
+            warnings.append(f"The channel {name} changes too often to hold events.")
+        sources.append(found or [])
+    every = events.merged(sources, clock.rate_hz)
+    if outside := len(every) - len(events.within(every, clock.times_s, 1 / clock.rate_hz)):
+        warnings.append(f"{outside} event(s) lie outside the samples, and cannot be used.")
+    return every
 
 
 def _column_names(found: Recording, path: Path, labels: Sequence[str]) -> list[str]:

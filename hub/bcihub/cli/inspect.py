@@ -1,0 +1,66 @@
+"""`bcihub inspect`: what a recording holds, and what is wrong with it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bcihub.cli.output import JsonFlag, results, say, table, warn
+
+RecordingArgument = Annotated[Path, typer.Argument(metavar="REC", help="A recording's file.")]
+LabelsOption = Annotated[
+    str, typer.Option(metavar="NAMES", help="Names for the EEG channels in order, as C3,Cz,C4.")
+]
+UnitOption = Annotated[str | None, typer.Option(help="The unit of the values: V, mV, uV or nV.")]
+RateOption = Annotated[float | None, typer.Option(help="The rate of a file that gives none.")]
+
+_MOST_EVENTS_SHOWN = 40
+
+
+def command(
+    path: RecordingArgument,
+    labels: LabelsOption = "",
+    unit: UnitOption = None,
+    rate_hz: RateOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show a recording's rate, channels and events, and whatever is wrong with it."""
+    from collections import Counter
+
+    from bcihub.discovery import discover
+    from bcihub.recordings import survey_recording
+    from bcihub.recordings.health import health_warnings
+
+    with results(as_json) as document:
+        recording = survey_recording(path, discover(), split_labels(labels), unit, rate_hz)
+        info, times_s = recording.info, recording.times_s
+        # The hub's own recordings are opened untouched, and so unchecked.
+        warnings = [*recording.warnings, *(health_warnings(recording) if recording.journal else ())]
+        events = Counter(each.text for each in recording.markers)
+        duration_s = float(times_s[-1] - times_s[0]) + 1 / info.rate_hz
+        document.update(
+            rate_hz=info.rate_hz,
+            channels=info.channels,
+            samples=times_s.size,
+            duration_s=round(duration_s, 6),
+            simulated=info.simulated,
+            events=dict(sorted(events.items())),
+            warnings=warnings,
+        )
+        if as_json:
+            return
+        source = " of simulated EEG" if info.simulated else ""
+        say(f"{path}: {duration_s:.1f} s{source}, {times_s.size} samples at {info.rate_hz:g} Hz")
+        say(f"EEG channels ({len(info.channels)}): {', '.join(info.channels)}\n")
+        if events:
+            table(("Event", "Count"), sorted(events.most_common(_MOST_EVENTS_SHOWN)))
+        else:
+            say("No events.")
+        if len(events) > _MOST_EVENTS_SHOWN:
+            say(f"{len(events) - _MOST_EVENTS_SHOWN} rarer events are listed by --json.")
+        for text in warnings:
+            warn(text)
+
+
+def split_labels(text: str) -> list[str]:
+    return [each.strip() for each in text.split(",") if each.strip()]
