@@ -10,11 +10,12 @@ from bcihub.api import Action, draw
 
 Point = tuple[float, float]
 NIGHT = "#0b1024"
+GOLD = "#ffd23f"
 
 
 def scale_of(surface: pygame.Surface) -> float:
     """Views are laid out for 1280 by 608. This is the largest multiple of that which fits."""
-    return max(0.1, min(surface.width / 1280, surface.height / 608))
+    return min(surface.width / 1280, surface.height / 608)
 
 
 def clock(time_s: float) -> str:

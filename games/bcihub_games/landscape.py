@@ -16,6 +16,8 @@ class Theme:
     sky: tuple[str, ...]
     light: str
     land: str
+    #: How far across the sky the light stands.
+    light_at: float = 0.86
 
 
 DUSK = Theme(("#10143c", "#35246e", "#9a3f86", "#ff9566"), "#ffe2a8", "#1a1544")
@@ -32,6 +34,10 @@ class Layer:
     bottom: float
     pace: float
 
+    def __post_init__(self) -> None:
+        # Most of a layer is either clear or solid, and run-length coding skips the blending there.
+        self.image.set_alpha(255, pygame.RLEACCEL)
+
     def draw(self, surface: pygame.Surface, travelled: float) -> None:
         first = -(round(travelled * self.pace) % self.image.width)
         for x in range(first, surface.width, self.image.width):
@@ -41,9 +47,11 @@ class Layer:
 class Landscape:
     """Everything from the top of a surface down to `horizon`. `relief` is the highest peak."""
 
-    def __init__(self, theme: Theme, width: int, horizon: float, relief: float, scale: float):
+    def __init__(
+        self, theme: Theme, width: int, horizon: float, relief: float, scale: float
+    ) -> None:
         rng = random.Random(7)
-        self._sky = _sky(theme, (width, math.ceil(horizon)), relief, scale, rng)
+        self.sky = _sky(theme, (width, math.ceil(horizon)), relief, scale, rng)
         self.layers = []
         for height, haze, pace in ((1.0, 0.5, 0.03), (0.72, 0.26, 0.07), (0.45, 0.08, 0.13)):
             color = art.mix(theme.land, theme.sky[-2], haze + 0.1)
@@ -52,7 +60,7 @@ class Landscape:
             self.layers.append(Layer(image, horizon, pace))
 
     def draw(self, surface: pygame.Surface, travelled: float) -> None:
-        surface.blit(self._sky)
+        surface.blit(self.sky)
         for layer in self.layers:
             layer.draw(surface, travelled)
 
@@ -68,7 +76,7 @@ def _sky(
         x, y = rng.randrange(width), int(height * 0.6 * rng.random() ** 1.5)
         color = sky.get_at((x, y)).lerp("white", rng.uniform(0.2, 0.9) * (1 - y / height / 0.6))
         pygame.draw.aacircle(sky, color, (x, y), max(1, rng.uniform(0.6, 1.7) * scale))
-    sun = (width * 0.86, height - relief * 0.9)
+    sun = (width * theme.light_at, height - relief * 0.9)
     art.glow(sky, sun, (620 * scale, 420 * scale), theme.sky[-1], 130)
     art.glow(sky, sun, (210 * scale, 210 * scale), theme.light, 170)
     pygame.draw.aacircle(sky, theme.light, sun, 38 * scale)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 from pydantic import Field
 
 from bcihub.api import Action, Command, Result, Setup
-from bcihub_games.cursor.rules import GOALS, TARGETS, Cuts, Steering, drive_of
+from bcihub_games.cursor.rules import GOALS, MIDDLE, TARGETS, Cuts, Steering, drive_of
 from bcihub_games.trainer import TICK_S, TICKS_PER_S, Trainer
 
 if TYPE_CHECKING:
@@ -101,12 +101,12 @@ class Cursor(Trainer):
             self._judge()
         if phase in ("aim", "cross"):
             crossed_s = self.turn_time_s + TICK_S - self._phases_s["rest"] - self._phases_s["aim"]
-            self._steering.update(GOALS[self.target], crossed_s, self._score, self.drive)
+            self._steering.update(self.target, crossed_s, self._score, self.drive)
 
     def end_turn(self) -> None:
         if not self.by_taps:
             self.cuts.adapt(self._score)
-            self._steering.learn(GOALS[self.target], self._score)
+            self._steering.learn(self.target, self._score)
         self._reset()
 
     def command(self, command: Command) -> None:
@@ -131,9 +131,7 @@ class Cursor(Trainer):
             return REST.name
         if self.by_taps:
             return UP.name if self.drive < goal else DOWN.name
-        if abs(goal) > 0.5:
-            return UP.name if goal > 0 else DOWN.name
-        if not self.setup.simulated:
+        if self.target in MIDDLE and not self.setup.simulated:
             # People find their own ways to a middle target, so any label would be a guess.
             return None
         return UP.name if (goal > 0) != self._steering.turned else DOWN.name
@@ -156,7 +154,7 @@ class Cursor(Trainer):
     def _view(self) -> "View":
         from bcihub_games.cursor.view import View
 
-        return View(self)
+        return View(self, self.options.sound)
 
     @property
     def _score(self) -> float:

@@ -12,6 +12,7 @@ from collections.abc import Mapping
 import numpy as np
 
 TARGETS = 4
+MIDDLE = (1, 2)
 #: The score, and the height on the screen, at the middle of each target.
 GOALS = (-0.75, -0.25, 0.25, 0.75)
 _EDGES = (-1.0, -0.5, 0.0, 0.5, 1.0)
@@ -19,6 +20,11 @@ _CLIP = 3.0
 _ADAPTATION = 0.35
 _MEMORY = 3 * TARGETS
 _LEAST_GAP = 0.04
+
+
+def side(target: int) -> int:
+    """1 for a target in the upper half, and -1 for one in the lower."""
+    return 1 if GOALS[target] > 0 else -1
 
 
 def drive_of(levels: Mapping[str, float]) -> float:
@@ -62,24 +68,33 @@ class Cuts:
 class Steering:
     """How a perfect pilot reaches a middle target: push towards it, and turn back just in time.
 
-    What it wants shows in the drive only after a lag, which it learns from its own misses.
+    It learns its strength from the outer targets, and from its misses the lag with which what it
+    wants shows in the drive.
     """
 
     def __init__(self, crossing_s: float) -> None:
         self._crossing_s = crossing_s
         self._lag_s = 1.0
+        #: The drive that it reaches by pushing down (-1) and up (1).
+        self._strength = {-1: -1.0, 1: 1.0}
         self.turned = False
 
-    def update(self, goal: float, crossed_s: float, score: float, drive: float) -> None:
+    def update(self, target: int, crossed_s: float, score: float, drive: float) -> None:
         """`crossed_s` is negative before the cursor moves, and `score` is the sum so far."""
-        side = math.copysign(1, goal)
         free_s = max(0.0, self._crossing_s - max(0.0, crossed_s + self._lag_s))
         bound_s = self._crossing_s - max(0.0, crossed_s) - free_s
-        if_turned = score + (drive * bound_s - side * free_s) / self._crossing_s
-        self.turned |= side * if_turned >= abs(goal)
+        to_come = drive * bound_s + self._strength[-side(target)] * free_s
+        if target in MIDDLE and self._overshoot(target, score + to_come / self._crossing_s) >= 0:
+            self.turned = True
 
-    def learn(self, goal: float, score: float) -> None:
-        overshoot = math.copysign(1, goal) * (score - goal)
-        if abs(goal) < 0.5:
-            self._lag_s = min(2.0, max(0.0, self._lag_s + 0.3 * overshoot * self._crossing_s))
+    def learn(self, target: int, score: float) -> None:
+        if target in MIDDLE:
+            late_s = 0.3 * self._overshoot(target, score) * self._crossing_s
+            self._lag_s = min(2.0, max(0.0, self._lag_s + late_s))
+        else:
+            self._strength[side(target)] += 0.5 * (score - self._strength[side(target)])
         self.turned = False
+
+    def _overshoot(self, target: int, score: float) -> float:
+        lowest, highest = self._strength[-1], self._strength[1]
+        return side(target) * (score - lowest - (highest - lowest) * target / (TARGETS - 1))

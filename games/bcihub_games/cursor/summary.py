@@ -8,7 +8,7 @@ import pygame
 from bcihub.api import draw
 from bcihub_games import art
 from bcihub_games.cursor.game import Cursor
-from bcihub_games.cursor.rules import TARGETS
+from bcihub_games.cursor.rules import TARGETS, side
 from bcihub_games.results import Tile, draw_panels, draw_results, percent
 
 _NAMES = ("Bottom", "Lower", "Upper", "Top")
@@ -17,7 +17,7 @@ _NAMES = ("Bottom", "Lower", "Upper", "Top")
 def draw_summary(surface: pygame.Surface, game: Cursor) -> None:
     details, trials = game.result().details, game.trials
     streaks = [len(list(run)) for hit, run in groupby(each.hit for each in trials) if hit]
-    sides = sum(each.reached // 2 == each.target // 2 for each in trials) / len(trials)
+    sides = sum(side(each.reached) == side(each.target) for each in trials) / len(trials)
     tiles = [
         Tile("Hits", f"{details['hits']}/{len(trials)}", "unassisted", draw.GOOD),
         Tile("Accuracy", percent(details["accuracy"]), "guessing gives 25%"),

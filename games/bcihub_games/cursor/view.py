@@ -8,43 +8,42 @@ import pygame
 from bcihub.api import Action, draw
 from bcihub_games import art
 from bcihub_games.cursor.game import DOWN, REST, UP, Cursor
-from bcihub_games.cursor.rules import GOALS, TARGETS
+from bcihub_games.cursor.rules import GOALS, MIDDLE, TARGETS, side
 from bcihub_games.cursor.summary import draw_summary
-from bcihub_games.landscape import MOONLIGHT, Landscape
+from bcihub_games.landscape import Landscape, Theme
+from bcihub_games.view import GameView
 
+_POLAR = Theme(("#04071a", "#0a1638", "#12305c", "#25688a"), "#e8f6ff", "#081430", light_at=0.06)
+_RULE = "#5a6fa8"
 _COMET = "#9be8ff"
 _HIT = Action("hit", color=draw.GOOD, symbol="diamond")
 _HELPED = Action("helped", color=draw.ACCENT, symbol="diamond")
 _MISS = Action("miss", color=draw.BAD, symbol="dash")
 
 
-class View:
-    def __init__(self, game: Cursor) -> None:
-        self._game = game
-        self._size = (0, 0)
-        self._trials_heard = 0
+class View(GameView[Cursor]):
+    _trials_heard = 0
 
-    def draw(self, surface: pygame.Surface) -> None:
-        game = self._game
-        if game.options.sound and len(game.trials) > self._trials_heard:
-            last = game.trials[-1]
-            draw.chime(*((659, 784, 1047) if last.hit or last.forgiven else (262, 220)))
-        self._trials_heard = len(game.trials)
-        if game.over:
-            draw_summary(surface, game)
-            return
-        if surface.size != self._size:
-            self._lay_out(surface)
-        self._landscape.draw(surface, game.time_s * 60 * self._scale)
-        art.card(surface, self._field.inflate(24 * self._scale, 24 * self._scale), self._scale)
+    def _play_sounds(self) -> None:
+        trials = self._game.trials
+        if len(trials) > self._trials_heard:
+            self._trials_heard = len(trials)
+            draw.chime(*((659, 784, 1047) if trials[-1].hit or trials[-1].forgiven else (262, 220)))
+
+    def _draw_results(self, surface: pygame.Surface) -> None:
+        draw_summary(surface, self._game)
+
+    def _draw_play(self, surface: pygame.Surface) -> None:
+        self._landscape.draw(surface, self._game.time_s * 60 * self._scale)
         self._draw_gates(surface)
         self._draw_comet(surface)
         self._draw_hud(surface)
 
     def _lay_out(self, surface: pygame.Surface) -> None:
-        self._size, (width, height) = surface.size, surface.size
+        width, height = surface.size
         self._scale = scale = art.scale_of(surface)
-        self._landscape = Landscape(MOONLIGHT, width, height, 0.45 * height, scale)
+        self._landscape = Landscape(_POLAR, width, height, 0.3 * height, scale)
+        _paint_aurora(self._landscape.sky, scale)
         self._field = pygame.Rect(
             150 * scale, 124 * scale, width - 300 * scale, height - 164 * scale
         )
@@ -65,9 +64,9 @@ class View:
             )
             if target < TARGETS - 1:
                 for dot in range(field.left, gate.left, round(18 * scale) + 1):
-                    surface.fill("#33436f", (dot, top, 6 * scale, max(1, 2 * scale)))
+                    surface.fill(_RULE, (dot, top, 6 * scale, max(1, 2 * scale)))
             lit = target == game.target and phase != "rest"
-            color = self._prompt()[0].color if lit else "#33436f"
+            color = self._prompt()[0].color if lit else _RULE
             if lit:
                 art.glow(surface, (x - 90 * scale, y), (440 * scale, 1.7 * gate.height), color, 90)
             radius = round(18 * scale)
@@ -88,7 +87,7 @@ class View:
         tail = points[:: 1 + steps // 120]
         for i, (start, end) in enumerate(pairwise([*tail, points[-1]]), start=1):
             heat = i / len(tail)
-            color = pygame.Color("#23407c").lerp(_COMET, heat**2)
+            color = pygame.Color("#2f66b0").lerp(_COMET, heat**2)
             pygame.draw.aaline(
                 surface, color, start, end, max(1, round((2 + 12 * heat**2) * scale))
             )
@@ -109,7 +108,7 @@ class View:
         """Dots that point to where the drive of this moment would take the cursor."""
         end = self._point(1, self._game.cuts.height(self._game.drive))
         for dot in range(1, 9):
-            color = art.mix(_COMET, art.NIGHT, dot / 11)
+            color = art.mix(_COMET, _RULE, dot / 8)
             pygame.draw.aacircle(surface, color, head.lerp(end, 0.02 + dot / 30), 5 * self._scale)
 
     def _draw_sparks(self, surface: pygame.Surface, head: pygame.Vector2, share: float) -> None:
@@ -139,7 +138,17 @@ class View:
                 return _HIT, "On target", "Hit!"
             fault = "Too high" if trial.reached > trial.target else "Too low"
             return (_HELPED, fault, "Helped in") if trial.forgiven else (_MISS, "Missed", fault)
-        goal = GOALS[game.target]
-        action = UP if goal > 0 else DOWN
-        caption = f"All the way {action.name}" if abs(goal) > 0.5 else f"A little {action.name}"
+        action = UP if side(game.target) > 0 else DOWN
+        caption = f"{'A little' if game.target in MIDDLE else 'All the way'} {action.name}"
         return action, caption, art.sentence(game.setup.controls.get(action.name, action.label))
+
+
+def _paint_aurora(sky: pygame.Surface, scale: float) -> None:
+    """A still curtain of light: nothing should draw the eye from the cursor."""
+    for x in range(0, sky.width, round(7 * scale) or 1):
+        along = x / sky.width
+        hem = sky.height * (0.42 - 0.16 * along + 0.07 * math.sin(9 * along))
+        ray = 0.6 + 0.25 * math.sin(23 * along) + 0.15 * math.sin(131 * along)
+        for color, height in (("#8a5cff", 330), ("#3dffb0", 150)):
+            size = (30 * scale, height * scale * round(ray, 1))
+            art.glow(sky, (x, hem - 0.45 * size[1]), size, color, 30)

@@ -13,7 +13,6 @@ _GORES = ("#ff6b5e", "#fff1d6", "#ffb648", "#fff1d6")
 
 @lru_cache(maxsize=2)
 def balloon(height: int) -> pygame.Surface:
-    """Its burner is at 0.82 of the height, and its basket at the bottom."""
     image = pygame.Surface((_WIDTH, _HEIGHT), pygame.SRCALPHA)
     for x in (-1, 1):
         pygame.draw.line(image, "#e8d5b5", (200 + 44 * x, 420), (200 + 34 * x, 505), 5)

@@ -110,9 +110,9 @@ class FeedbackBar(Trainer):
 
     def result(self) -> Result:
         raised, rested = self.total(RAISE), self.total(REST)
-        both = raised.share is not None and rested.share is not None
+        shares = [each.share for each in (raised, rested) if each.share is not None]
         return self.scored(
-            statistics.fmean((raised.share or 0, rested.share or 0)) if both else None,
+            statistics.fmean(shares) if len(shares) == 2 else None,
             0.5,
             stars=raised.right // TICKS_PER_S,
             assisted_stars=len(self.stars) if self.options.assist else None,
@@ -127,18 +127,20 @@ class FeedbackBar(Trainer):
     def _view(self) -> "View":
         from bcihub_games.feedback_bar.view import View
 
-        return View(self)
+        return View(self, self.options.sound)
 
     def _move_line(self) -> None:
         """Only between blocks, so that no rest is scored against a line made from itself."""
-        if self._rest_levels:
+        if self.by_taps:
+            self.line = (_TAP_LEVEL + _UNTAPPED_LEVEL) / 2
+        elif self._rest_levels:
             margin = max(_LEAST_MARGIN, statistics.pstdev(self._rest_levels))
             rest = statistics.fmean(self._rest_levels)
             # Half of the room above the resting level always stays within reach.
             self.line = min(rest + margin, (rest + 1) / 2)
 
     def _score(self) -> None:
-        if self.task is REST:
+        if self.task is REST and not self.by_taps:
             self._rest_levels.append(self.level)
         if self.line is None:
             return

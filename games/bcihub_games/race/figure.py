@@ -46,11 +46,7 @@ class Figure:
         art.glow(surface, feet, (86 * unit, 17 * unit), art.NIGHT, 190)
         if self.runner.gait == "boosted":
             self._draw_wake(surface, hip, feet[1], unit)
-        outline = max(1.0, 1.3 * unit)
-        for chain, colors in parts:
-            joints = [(hip + joint * unit, radius * unit) for joint, radius in chain]
-            _draw_chain(surface, joints, (art.NIGHT,) * len(colors), outline)
-            _draw_chain(surface, joints, colors, 0)
+        _draw_body(surface, parts, hip, unit)
         head = hip + head * unit
         if self.runner.gait == "slowed":
             for i in range(3):
@@ -77,7 +73,7 @@ class Figure:
             progress = since_s / flight_s
             turn = pygame.math.smoothstep(0, 360, (progress - 0.25) * 2) if flight_s > 1.2 else 0
             return poses.jump(progress, 42 * flight_s), turn
-        return poses.run(self._phase, min(1, 2.9 * runner.pads_per_s)), 0
+        return poses.run(self._phase, min(1, 0.15 + 2.4 * runner.pads_per_s)), 0
 
     def _skeleton(self) -> tuple[list[_Part], Vector2]:
         """The body's parts from back to front, and its head, measured from the hip."""
@@ -127,16 +123,29 @@ class Figure:
             art.polygon(surface, color, [(x, y - half), (x, y + half), (x - length, y)])
 
 
+def _draw_body(surface: pygame.Surface, parts: list[_Part], hip: Vector2, unit: float) -> None:
+    """Painted at twice the size and scaled down, for smooth edges."""
+    xs, ys = zip(*(hip + joint * unit for chain, _ in parts for joint, _ in chain), strict=True)
+    box = pygame.Rect(min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys))
+    box.inflate_ip(26 * unit, 26 * unit)
+    large = pygame.Surface((2 * box.width, 2 * box.height), pygame.SRCALPHA)
+    origin = 2 * (hip - box.topleft)
+    for chain, colors in parts:
+        joints = [(origin + 2 * unit * joint, 2 * unit * radius) for joint, radius in chain]
+        _draw_chain(large, joints, (art.NIGHT,) * len(colors), 2.4 * unit)
+        _draw_chain(large, joints, colors, 0)
+    surface.blit(pygame.transform.smoothscale(large, box.size), box)
+
+
 def _draw_chain(
     surface: pygame.Surface,
     joints: list[tuple[Vector2, float]],
     colors: tuple[str, ...],
     grow: float,
 ) -> None:
-    pygame.draw.aacircle(surface, colors[0], joints[0][0], joints[0][1] + grow)
+    pygame.draw.circle(surface, colors[0], joints[0][0], joints[0][1] + grow)
     for ((a, a_radius), (b, b_radius)), color in zip(pairwise(joints), colors, strict=True):
         side = (b - a).rotate(90).normalize()
         at_a, at_b = side * (a_radius + grow - 0.5), side * (b_radius + grow - 0.5)
-        corners = [a + at_a, b + at_b, b - at_b, a - at_a]
-        art.polygon(surface, color, [(x, y) for x, y in corners])
-        pygame.draw.aacircle(surface, color, b, b_radius + grow)
+        pygame.draw.polygon(surface, color, [a + at_a, b + at_b, b - at_b, a - at_a])
+        pygame.draw.circle(surface, color, b, b_radius + grow)

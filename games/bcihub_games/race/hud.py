@@ -16,7 +16,11 @@ PLACES = ("1st", "2nd", "3rd", "4th")
 
 def pad_labels(controls: Mapping[str, str]) -> dict[str, str]:
     """What the pilot does on each kind of pad."""
-    moves = {move: art.sentence(controls.get(move, ACTIONS[move].label)) for move in MOVES}
+    # A pilot with two imageries may have no way to send the third command.
+    moves = {
+        move: art.sentence(controls.get(move, "coast")) if controls else ACTIONS[move].label
+        for move in MOVES
+    }
     grey = art.sentence(controls.get("grey", "relax"))
     return {**moves, "grey": grey, "start": "Start", "finish": "Finish"}
 

@@ -39,7 +39,7 @@ def run(phase: float, effort: float) -> Pose:
         arm = -8 - (20 + 48 * effort) * math.sin(angle)
         legs += [thigh, thigh - knee]
         arms += [arm, arm + 72 + 22 * effort]
-    return Pose(4 + 22 * effort, *legs, *arms, 7 * effort * math.sin(phase) ** 2)
+    return Pose._make([4 + 22 * effort, *legs, *arms, 7 * effort * math.sin(phase) ** 2])
 
 
 def jump(progress: float, height: float) -> Pose:

@@ -8,9 +8,11 @@ from bcihub_games.race.figure import SUITS
 from bcihub_games.race.game import Race
 from bcihub_games.race.hud import PLACES
 from bcihub_games.race.rules import ACTIONS, LIMIT_S, MEDALS_S, medal
-from bcihub_games.results import Tile, draw_panels, draw_results
+from bcihub_games.results import Tile, draw_panels, draw_results, percent
 
-_MEDAL_COLORS = {"record": "#7df0ff", "gold": "#ffd23f", "silver": "#d5dcec", "bronze": "#e39a5f"}
+_MEDAL_COLORS = {"record": "#7df0ff", "gold": art.GOLD, "silver": "#d5dcec", "bronze": "#e39a5f"}
+# About two standard deviations of blind cycling's time.
+_BLIND_LUCK_S = 11
 _MARKS = {
     "hit": ("✓", draw.GOOD),
     "corrected": ("↻", draw.WARNING),
@@ -44,8 +46,10 @@ def _title(race: Race) -> str:
 
 def _verdict(race: Race) -> str:
     lead_s = min(race.baselines().values()) - race.time_s
-    if lead_s > 0:
+    if lead_s > _BLIND_LUCK_S:
         return f"{lead_s:.1f} s faster than the best strategy that uses no brain signal"
+    if lead_s > 0:
+        return f"{lead_s:.1f} s faster than blind commands usually are, though luck can do that"
     return "Blind commands can match this time, so it does not show brain control"
 
 
@@ -62,7 +66,7 @@ def _tiles(race: Race) -> list[Tile]:
         Tile("Time", f"{time_s:.1f} s", best, draw.ACCENT),
         Tile("Place", PLACES[details["place"] - 1], f"of {len(race.runners)}"),
         Tile("Cybathlon 2016", (won or "–").title(), next_step, _MEDAL_COLORS.get(won, draw.MUTED)),
-        Tile("Accuracy", f"{details['accuracy']:.0%}", f"{hits} of {len(details['pads'])} pads"),
+        Tile("Accuracy", percent(details["accuracy"]), f"{hits} of {len(details['pads'])} pads"),
         Tile(
             "False commands",
             str(details["false_commands"]),
@@ -89,9 +93,9 @@ def _draw_pads(surface: pygame.Surface, box: pygame.Rect, race: Race, scale: flo
         mark, color = _MARKS[outcome]
         draw.text(surface, mark, (x, floor + 48 * scale), 21 * scale, color, bold=True)
     x = box.left + 20 * scale
-    for outcome, (mark, color) in _MARKS.items():
+    for meaning, (mark, color) in _MARKS.items():
         at = (x, box.bottom - 6 * scale)
-        x = draw.text(surface, f"{mark} {outcome}", at, 15 * scale, color, "midleft").right
+        x = draw.text(surface, f"{mark} {meaning}", at, 15 * scale, color, "midleft").right
         x += 40 * scale
 
 

@@ -89,8 +89,8 @@ class Ground:
         pygame.draw.rect(surface, color, (left, self._edge, right - left, camera.height))
         step = (end - start) / 6
         for tile in range(1, 6):
-            seam = [camera.point(start + tile * step, depth) for depth in (0, LANES)]
-            pygame.draw.aaline(surface, art.mix(color, art.NIGHT, 0.16), *seam)
+            near, far = [camera.point(start + tile * step, depth) for depth in (0, LANES)]
+            pygame.draw.aaline(surface, art.mix(color, art.NIGHT, 0.16), near, far)
         for lane in range(LANES):
             size = 84 * camera.scale * camera.zoom(lane + 0.5)
             height = 0.6 * (camera.y(lane) - camera.y(lane + 1))
@@ -102,11 +102,12 @@ class Ground:
             art.polygon(surface, "#eef2ff", camera.quad(edge - 0.004, edge + 0.004))
 
     def _draw_checks(self, surface: pygame.Surface, line: float) -> None:
+        art.polygon(surface, art.NIGHT, self._camera.quad(line, line + 0.15))
         for column in range(3):
-            for row in range(LANES * 3):
+            for row in range(column % 2, LANES * 3, 2):
                 start = line + 0.05 * column
                 square = self._camera.quad(start, start + 0.05, row / 3, (row + 1) / 3)
-                art.polygon(surface, art.NIGHT if (row + column) % 2 else draw.INK, square)
+                art.polygon(surface, draw.INK, square)
 
     def _draw_sign(self, surface: pygame.Surface, index: int, pad: str) -> None:
         """A post on the far side, where a pad starts or the race ends."""
@@ -141,6 +142,6 @@ class Ground:
 def _floor_mark(pad: str, width: int, height: int) -> pygame.Surface:
     """A pad's symbol, foreshortened as if painted on the floor."""
     image = pygame.Surface((width, width), pygame.SRCALPHA)
-    color = art.mix(_FLOORS[pad], "#ffffff", 0.3 if pad == "grey" else 0.78)
+    color = art.mix(_FLOORS[pad], "#ffffff", 0.78)
     draw.symbol(image, ACTIONS[pad].symbol, image.get_rect().center, width, color)
     return pygame.transform.smoothscale(image, (width, height))

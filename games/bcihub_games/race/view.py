@@ -13,28 +13,27 @@ from bcihub_games.race.rules import LANES
 from bcihub_games.race.stadium import stadium
 from bcihub_games.race.summary import draw_summary
 from bcihub_games.race.track import Camera, Ground
+from bcihub_games.view import GameView
 
 _BOOST_NOTES_HZ = {"green": (523, 659, 784), "purple": (440, 880), "yellow": (880, 659, 587)}
 _STUMBLE_NOTES_HZ = (196, 147)
 _FINISH_NOTES_HZ = (523, 659, 784, 1047, 784, 1047)
 
 
-class View:
+class View(GameView[Race]):
     def __init__(self, race: Race) -> None:
-        self._race = race
+        super().__init__(race, race.options.sound and not race.setup.cue_s)
         self._figures = [Figure(runner, SUITS[i]) for i, runner in enumerate(race.runners)]
-        self._size = (0, 0)
         self._heard = ("plain", 0.0)
 
-    def draw(self, surface: pygame.Surface) -> None:
-        race = self._race
-        if race.options.sound and not race.setup.cue_s:
-            self._play_sounds()
-        if race.over and not race.setup.cue_s:
-            draw_summary(surface, race)
-            return
-        if surface.size != self._size:
-            self._lay_out(surface)
+    def _draw_results(self, surface: pygame.Surface) -> None:
+        if self._game.setup.cue_s:
+            self._draw_play(surface)
+        else:
+            draw_summary(surface, self._game)
+
+    def _draw_play(self, surface: pygame.Surface) -> None:
+        race = self._game
         self._camera.position = race.pilot.position
         self._scenery.draw(surface, race.pilot.position * self._camera.pad_width)
         self._ground.draw(surface)
@@ -43,8 +42,7 @@ class View:
         draw_hud(surface, race)
 
     def _lay_out(self, surface: pygame.Surface) -> None:
-        setup, pilot, scale = self._race.setup, self._race.pilot, art.scale_of(surface)
-        self._size = surface.size
+        setup, pilot, scale = self._game.setup, self._game.pilot, art.scale_of(surface)
         self._camera = Camera(surface.size, scale)
         theme = THEMES[setup.seed % len(THEMES)]
         self._scenery = stadium(theme, surface.width, self._camera.y(LANES), scale)
@@ -54,19 +52,20 @@ class View:
     def _draw_runner(self, surface: pygame.Surface, lane: int) -> None:
         camera, figure, depth = self._camera, self._figures[lane], lane + 0.42
         runner, scale = figure.runner, camera.scale
-        figure.animate(self._race.clock_s)
+        figure.animate(self._game.clock_s)
         x, y = camera.point(runner.position, depth)
-        if -30 * scale < x < surface.width + 30 * scale:
+        if 0 < x < surface.width:
             top = figure.draw(surface, (x, y), 168 * scale * camera.zoom(depth))
             if lane and abs(x - camera.point(camera.position, depth)[0]) > 50 * scale:
                 _draw_tag(surface, runner.name, (x, top - 14 * scale), SUITS[lane])
         else:
             lead = runner.position - camera.position
-            words = f"{runner.name} {lead:+.1f} ▸" if lead > 0 else f"◂ {runner.name} {lead:+.1f}"
+            gap = f"{runner.name}, {abs(lead):.1f} pads"
+            words = f"{gap} ▸" if lead > 0 else f"◂ {gap}"
             _draw_tag(surface, words, (x, camera.y(lane + 0.5)), SUITS[lane])
 
     def _play_sounds(self) -> None:
-        pilot = self._race.pilot
+        pilot = self._game.pilot
         if self._heard == (pilot.gait, pilot.gait_since_s):
             return
         self._heard = (pilot.gait, pilot.gait_since_s)
@@ -81,7 +80,7 @@ class View:
 def _draw_tag(surface: pygame.Surface, words: str, at: art.Point, color: str) -> None:
     """A rival's name, kept on the screen."""
     scale = art.scale_of(surface)
-    box = pygame.Rect(0, 0, (18 + 8.6 * len(words)) * scale, 23 * scale)
+    box = pygame.Rect(0, 0, (22 + 7.6 * len(words)) * scale, 23 * scale)
     box.center = (round(at[0]), round(at[1]))
     box.clamp_ip(surface.get_rect().inflate(-16 * scale, 0))
     art.card(surface, box, scale * 0.7, color)

@@ -1,0 +1,72 @@
+"""How long each installed game takes to draw a frame, beside a plain fill and flip.
+
+Run it with: python benchmarks/frame_time.py [WIDTH HEIGHT]
+"""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+
+os.environ.update(SDL_VIDEODRIVER="dummy", SDL_AUDIODRIVER="dummy", PYGAME_HIDE_SUPPORT_PROMPT="1")
+
+import numpy as np
+import pygame
+from rich.console import Console
+from rich.table import Table
+
+from bcihub.api import Command, Game, Setup, UserError
+from bcihub.discovery import discover
+
+FRAMES = 1200
+# Longer than a real frame, so that these frames cover a minute of play.
+STEP_S = 0.05
+FRAMES_PER_COMMAND = 40
+
+
+def frame_ms(paint: Callable[[pygame.Surface], object], screen: pygame.Surface) -> float:
+    started_s = time.perf_counter()
+    paint(screen)
+    pygame.display.flip()
+    return 1000 * (time.perf_counter() - started_s)
+
+
+def play(name: str, game: Game, screen: pygame.Surface) -> Iterator[float]:
+    """Send what the game wants every two seconds, and time each frame."""
+    try:
+        game.start(Setup(simulated=True))
+        active = [each.name for each in game.actions() if each.kind != "silent"]
+        for frame in range(1, FRAMES + 1):
+            wanted = game.wanted()
+            if wanted in active and frame % FRAMES_PER_COMMAND == 0:
+                game.command(Command(game.time_s, name, wanted))
+            game.advance(STEP_S, {each: 0.9 if each == wanted else 0.1 for each in active})
+            yield frame_ms(game.draw, screen)
+            if game.over:
+                break
+    finally:
+        game.close()
+
+
+def summary(times_ms: list[float]) -> list[str]:
+    """The first frame stands apart, because it paints what the others reuse."""
+    return [f"{ms:.2f}" for ms in (*np.percentile(times_ms[1:], (50, 99)), times_ms[0])]
+
+
+def main() -> None:
+    width, height = map(int, sys.argv[1:] or (1280, 720))
+    pygame.init()
+    screen = pygame.display.set_mode((width, height))
+    table = Table("Game", "Median ms", "p99 ms", "First frame ms", title=f"{width}x{height}")
+    plain = [frame_ms(lambda surface: surface.fill("navy"), screen) for _ in range(FRAMES)]
+    table.add_row("plain fill and flip", *summary(plain))
+    for name, game in discover().working(Game).items():
+        try:
+            table.add_row(name, *summary(list(play(name, game(), screen))))
+        except UserError as error:
+            table.add_row(name, error.cause)
+    Console().print(table)
+
+
+if __name__ == "__main__":
+    main()

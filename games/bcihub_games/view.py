@@ -1,0 +1,42 @@
+"""The steps by which the race and the trainers draw a frame."""
+
+from abc import ABC, abstractmethod
+from typing import Generic, TypeVar
+
+import pygame
+
+from bcihub.api import Game
+
+G = TypeVar("G", bound=Game)
+
+
+class GameView(ABC, Generic[G]):
+    def __init__(self, game: G, sound: bool) -> None:
+        self._game = game
+        self._sound = sound
+        self._size = (0, 0)
+
+    def draw(self, surface: pygame.Surface) -> None:
+        if self._sound:
+            self._play_sounds()
+        if surface.size != self._size:
+            self._size = surface.size
+            self._lay_out(surface)
+        if self._game.over:
+            self._draw_results(surface)
+        else:
+            self._draw_play(surface)
+
+    @abstractmethod
+    def _play_sounds(self) -> None:
+        """Sound whatever has happened since the last frame."""
+
+    @abstractmethod
+    def _lay_out(self, surface: pygame.Surface) -> None:
+        """Paint what stays the same until the surface changes size."""
+
+    @abstractmethod
+    def _draw_play(self, surface: pygame.Surface) -> None: ...
+
+    @abstractmethod
+    def _draw_results(self, surface: pygame.Surface) -> None: ...

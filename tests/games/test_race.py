@@ -1,0 +1,150 @@
+import json
+import socket
+from contextlib import closing
+from itertools import groupby
+
+import pytest
+
+from bcihub.api import Command, Setup, UserError
+from bcihub_games.race import listener
+from bcihub_games.race.game import Race
+from support import free_port, wait_for
+
+
+def started(setup=None, **options):
+    race = Race(Race.Options(**options))
+    race.start(setup or Setup())
+    return race
+
+
+def play(race, step_s=0.25, intent="imagery", choose=Race.wanted):
+    while not race.over:
+        race.command(Command(race.time_s, "race", choose(race) or "grey", intent=intent))
+        race.advance(step_s, {})
+    return race
+
+
+def test_following_wanted_wins_without_a_mistake():
+    race = play(started(), step_s=0.02)
+    details = json.loads(json.dumps(race.result().details))
+    assert race.result().finished
+    assert race.time_s == pytest.approx(54, abs=0.3)
+    assert [each["outcome"] for each in details.pop("pads")] == ["hit"] * 16
+    assert details == {
+        "place": 1,
+        "medal": "record",
+        "accuracy": 1,
+        "chance": 0.25,
+        "false_commands": 0,
+        "wrong_commands": 0,
+    }
+
+
+def test_silence_scores_chance_and_the_clock_stops_at_the_line():
+    race = started(bot_skill=1)
+    race.advance(1000, {})
+    details = race.result().details
+    assert (race.time_s, race.wanted()) == (162, None)
+    assert (details["accuracy"], details["place"]) == (details["chance"], 4)
+
+
+def test_a_race_over_the_limit_runs_to_its_end_but_does_not_count():
+    race = play(started(), choose=lambda race: "purple" if race.wanted() == "green" else "green")
+    assert race.time_s > 240
+    assert len(race.result().details["pads"]) == 16
+    assert not race.result().finished
+
+
+def test_a_race_left_early_has_a_result():
+    result = started().result()
+    assert (result.finished, result.details["accuracy"]) == (False, None)
+
+
+def test_nothing_is_wanted_once_a_pad_is_boosted():
+    race = started()
+    assert race.wanted() == "grey"
+    while race.wanted() == "grey":
+        race.advance(0.5, {})
+    race.command(Command(0, "race", race.wanted(), "release"))
+    assert race.wanted()
+    race.command(Command(0, "race", race.wanted()))
+    assert race.wanted() is None
+
+
+def test_cues_are_the_pilots_own_pads_with_gaps_and_no_feedback():
+    race = started(Setup(controls={"green": "right hand", "yellow": "feet"}, cue_s=4))
+    wanted = []
+    while not race.over:
+        wanted.append(race.wanted())
+        race.command(Command(0, "race", "green"))
+        race.advance(0.25, {})
+    cues = [(action, len(list(run)) * 0.25) for action, run in groupby(wanted) if action]
+    assert sorted(cues) == sorted([("green", 4), ("yellow", 4), ("grey", 4)] * 4)
+
+
+def test_only_a_faster_race_replaces_the_personal_best(home):
+    setup = Setup(folder=home / "race")
+    races = [play(started(setup), step_s) for step_s in (1.3, 0.3, 1.3)]
+    assert [race.new_best for race in races] == [True, True, False]
+    assert started(setup).best_splits_s[-1] == pytest.approx(races[1].time_s)
+
+
+@pytest.mark.parametrize(("simulated", "intent"), [(True, "imagery"), (False, "")])
+def test_simulated_pilots_and_keys_set_no_personal_best(home, simulated, intent):
+    assert not play(started(Setup(folder=home, simulated=simulated)), intent=intent).new_best
+    assert not home.exists()
+
+
+@pytest.mark.parametrize("text", ["", "[]", '{"splits_s": [1]}', '{"splits_s": ["fast"]}'])
+def test_a_damaged_personal_best_is_replaced(tmp_path, text):
+    (tmp_path / "race-best.json").write_text(text)
+    assert play(started(Setup(folder=tmp_path))).new_best
+
+
+@pytest.fixture
+def udp(monkeypatch):
+    """A race of two players, a way to send it bytes, and a clock that only the test moves."""
+    port, clock = free_port(socket.SOCK_DGRAM), [0.0]
+    monkeypatch.setattr(listener, "now_s", lambda: clock[0])
+    with (
+        closing(started(udp_players=2, udp_port=port)) as race,
+        socket.socket(type=socket.SOCK_DGRAM) as client,
+    ):
+        yield race, lambda *data: client.sendto(bytes(data), ("127.0.0.1", port)), clock
+
+
+def commands_once_there_is_one_for(race, lane):
+    wait_for(lambda: race.advance(0, {}) or race.runners[lane].received[0])
+    return [runner.received[0] for runner in race.runners]
+
+
+def test_players_come_by_udp_and_other_bytes_are_ignored(udp):
+    race, send, _ = udp
+    for packet in ([], [0], [14], [31], [11, 11], [11] * 999, [12], [23]):
+        send(*packet)
+    assert commands_once_there_is_one_for(race, 1) == [["purple"], ["yellow"], [], []]
+    assert [runner.name for runner in race.runners] == ["Pilot", "Player 2", "Myelin", "Glia"]
+
+
+def test_bytes_from_a_pause_are_dropped(udp):
+    race, send, clock = udp
+    send(11)
+    clock[0] += 3
+    race.advance(0, {})
+    send(21)
+    assert commands_once_there_is_one_for(race, 1) == [[], ["green"], [], []]
+
+
+def test_the_race_waits_for_every_player(udp):
+    race = play(udp[0])
+    assert race.time_s < 60
+    assert race.runners[1].time_s == 162
+    assert race.clock_s >= 162
+
+
+def test_a_port_in_use_is_explained_and_closing_frees_it(udp):
+    race, options = udp[0], dict(udp[0].options)
+    with pytest.raises(UserError, match=f"127.0.0.1, UDP port {race.options.udp_port}"):
+        started(**options)
+    race.close()
+    started(**options).close()
