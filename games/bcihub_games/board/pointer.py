@@ -113,6 +113,8 @@ class Scanner(Pointer):
 class Stepper(Pointer):
     """The pilot moves the highlight. A row opens on its way out, so a wrong one costs little."""
 
+    _index: int
+
     def __init__(self, grid: Grid, rest_s: float) -> None:
         super().__init__(grid)
         self.rest_s = rest_s

@@ -25,10 +25,14 @@ class Chair(ABC):
         self.assist = assist
         self.x, self.y, self.quarters = map(float, pose)
         self.held: str | None = None
-        self.collisions = 0
-        self.assists = 0
+        #: The squares that it ran into, or that assistance stopped it before.
+        self.obstacles: list[Square] = []
         #: The heading that it is turning to. Unlike `pose.heading`, it does not wrap round.
         self._goal = pose.heading
+
+    @property
+    def collisions(self) -> list[Square]:
+        return [] if self.assist else self.obstacles
 
     @abstractmethod
     def begin(self, move: str, held: bool) -> None:
@@ -48,12 +52,6 @@ class Chair(ABC):
     def turn(self, quarters: int) -> None:
         self._goal += quarters
         self.pose = self.pose._replace(heading=self._goal % 4)
-
-    def _meet_obstacle(self) -> None:
-        if self.assist:
-            self.assists += 1
-        else:
-            self.collisions += 1
 
     def _glide(self, elapsed_s: float, left_s: float) -> None:
         """Close in evenly on the middle of the square and on the heading, due in `left_s`."""
@@ -76,7 +74,7 @@ class SteppingChair(Chair):
         elif self.pose.after(move).square in self.floor:
             self.pose = self.pose.after(move)
         else:
-            self._meet_obstacle()
+            self.obstacles.append(self.pose.after(move).square)
 
     def advance(self, elapsed_s: float) -> None:
         before = _eased(self._left_s)
@@ -142,7 +140,7 @@ class DrivenChair(Chair):
         if distance_m > room_m:
             distance_m = room_m
             if self._touching != beyond.square:
-                self._meet_obstacle()
+                self.obstacles.append(beyond.square)
             self._touching = beyond.square
         elif distance_m:
             self._touching = None

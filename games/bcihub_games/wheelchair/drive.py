@@ -8,7 +8,7 @@ from bcihub.api import UserError
 from bcihub.dsp import bits_per_selection
 from bcihub_games.wheelchair.chair import Chair, SteppingChair
 from bcihub_games.wheelchair.course import Course
-from bcihub_games.wheelchair.route import Route, Square
+from bcihub_games.wheelchair.route import Route
 
 #: A course that sets no limit allows as much over the best as 22 commands are over 14.
 ALLOWANCE = 22 / 14
@@ -34,12 +34,13 @@ class Drive:
         self.way = 0
         self.reached = 0
         self.commands = [0] * len(self.routes)
+        #: Squares and quarter turns, for each way.
+        self.moved = [0] * len(self.routes)
         self.right = 0
         self.poses = [chair.pose]
-        self.bumps: list[Square] = []
         self.events: list[tuple[float, str]] = []
         self.finished = False
-        self._assists = 0
+        self._obstacles_told = 0
 
     @property
     def route(self) -> Route:
@@ -84,9 +85,9 @@ class Drive:
             "path": [list(s) for i, s in enumerate(squares) if not i or s != squares[i - 1]],
             "checkpoints": self.way * len(self.route.goals) + self.reached,
             "commands_used": used,
-            "moves": len(self.poses) - 1,
+            "moves": sum(self.moved),
             "optimum": sum(self.optimum),
-            "collisions": self.chair.collisions,
+            "collisions": len(self.chair.collisions),
             "accuracy": accuracy,
             "chance": 1 / len(self.moves),
             "bits_per_minute": rate,
@@ -109,14 +110,12 @@ class Drive:
 
     def _take_stock(self) -> None:
         chair = self.chair
-        if chair.collisions > len(self.bumps):
-            self.bumps.append(chair.pose.square)
-            self._tell("Bump")
-        if chair.assists > self._assists:
-            self._assists = chair.assists
-            self._tell("Blocked")
+        if len(chair.obstacles) > self._obstacles_told:
+            self._obstacles_told = len(chair.obstacles)
+            self._tell("Blocked" if chair.assist else "Bump")
         if chair.pose != self.poses[-1]:
             self.poses.append(chair.pose)
+            self.moved[self.way] += 1
         if chair.pose.square == self.route.goals[self.reached]:
             self._reach_goal()
 

@@ -1,4 +1,4 @@
-# A long tour of five rooms, with turns to both sides.
+# A long tour of six rooms, with turns to both sides.
 version: 1
 name: House
 facing: north

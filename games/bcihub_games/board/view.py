@@ -1,0 +1,160 @@
+"""The board's screen: the message on top, and the grid below."""
+
+import math
+
+import pygame
+
+from bcihub.api import draw
+from bcihub_games.board import geometry
+from bcihub_games.board.cells import draw_cell
+from bcihub_games.board.layout import Spot
+from bcihub_games.board.pointer import Pointer, Scanner, Stepper
+from bcihub_games.board.talk import Talk
+from bcihub_games.results import Tile, draw_panel, draw_results
+
+_ECHO_S = 1.2
+_ALARM = "#d32f2f"
+
+
+class View:
+    """Draws one sitting, laid out for 1280 by 608 and scaled from there."""
+
+    def __init__(self, talk: Talk, pointer: Pointer | None) -> None:
+        self._talk = talk
+        self._pointer = pointer
+        self._heard = talk.selections, 0
+
+    def draw(self, surface: pygame.Surface) -> None:
+        talk = self._talk
+        self._sound()
+        if talk.over:
+            self._draw_results(surface)
+            return
+        self._scale = min(surface.width / 1280, surface.height / 608)
+        # A slow swell, since flashing can bring on a seizure.
+        swell = talk.calling * (0.55 + 0.25 * math.sin(math.pi * talk.time_s))
+        surface.fill(pygame.Color(draw.BACKGROUND).lerp(_ALARM, swell))
+        header = _pixels(surface, (geometry.LEFT, 0.025, geometry.WIDTH, geometry.TOP - 0.05))
+        self._draw_header(surface, header)
+        self._draw_grid(surface)
+
+    def _sound(self) -> None:
+        talk, (selections, rings) = self._talk, self._heard
+        if talk.rings > rings:
+            draw.chime(988, 784, 988, 784, note_s=0.3, volume=1.0)
+        elif talk.selections > selections:
+            draw.chime(659, 880)
+        self._heard = talk.selections, talk.rings
+
+    def _draw_header(self, surface: pygame.Surface, box: pygame.Rect) -> None:
+        talk, scale = self._talk, self._scale
+        draw_panel(
+            surface, box, scale, talk.grid_name + ("  ·  copy the text" if talk.task else "")
+        )
+        note = talk.message.problem or (f"Said: {talk.said[:60]}" if talk.said else "")
+        color = draw.WARNING if talk.message.problem else draw.MUTED
+        at = box.right - 20 * scale, box.top + 26 * scale
+        draw.text(surface, note, at, 17 * scale, color, "midright", max_width=box.width * 0.6)
+        line = pygame.Rect(box.left + 20 * scale, 0, box.width - 40 * scale, 48 * scale)
+        line.centery = (box.top + round(36 * scale) + box.bottom) // 2
+        if talk.calling:
+            banner = box.move_to(width=box.width * 0.45, right=box.right)
+            pygame.draw.rect(surface, _ALARM, banner, border_radius=round(14 * scale))
+            words, width = "Calling the carer", banner.width * 0.9
+            draw.text(surface, words, banner.center, 46 * scale, bold=True, max_width=width)
+            line.width -= banner.width
+        self._draw_message(surface, line)
+
+    def _draw_message(self, surface: pygame.Surface, line: pygame.Rect) -> None:
+        """The end of the text. In a copy task, mistakes are red, and what is to come is dim."""
+        typed, task = self._talk.message.text, self._talk.task
+        good, to_come = len(typed), ""
+        if task:
+            good = max(n for n in range(len(typed) + 1) if task.on_track(typed[:n]))
+            to_come = task.text[good:].upper() if typed.isupper() or not typed else task.text[good:]
+        size = 40 * self._scale
+        room = max(4, int(line.width / (0.68 * size)))
+        wrong, to_come = typed[good:].replace(" ", "␣")[-room // 3 :], to_come[: room // 3]
+        room -= len(wrong) + len(to_come)
+        right = typed[:good] if good <= room else "…" + typed[good - room + 1 : good]
+        x = line.left
+        for words, color in (
+            (right, draw.INK),
+            (wrong, draw.BAD),
+            ("|", draw.ACCENT),
+            (to_come, "#7683a8"),
+        ):
+            at, left = (x, line.centery), max(1, line.right - x)
+            x = draw.text(
+                surface, words.replace("\n", " "), at, size, color, "midleft", max_width=left
+            ).right
+
+    def _draw_grid(self, surface: pygame.Surface) -> None:
+        talk, pointer, scale = self._talk, self._pointer, self._scale
+        target = talk.target()
+        for spot, cell in talk.layout.cells(talk.grid_name):
+            box = _pixels(surface, geometry.box(talk.grid, spot))
+            lit = self._is_lit(spot)
+            faded = pointer is not None and pointer.row not in (None, spot[0])
+            draw_cell(surface, box, cell, scale, self._fill(spot), faded)
+            if lit and isinstance(pointer, Scanner):
+                bar = box.inflate(-24 * scale, 0).move_to(
+                    height=4 * scale, top=box.bottom - 8 * scale
+                )
+                surface.fill(draw.BACKGROUND, bar.move_to(width=bar.width * (1 - pointer.progress)))
+            if spot == target:
+                ring, width = box.inflate(8 * scale, 8 * scale), max(1, round(4 * scale))
+                pygame.draw.rect(surface, draw.WARNING, ring, width, round(16 * scale))
+        if isinstance(pointer, Stepper) and pointer.row is not None and len(talk.grid) > 1:
+            self._draw_way_out(surface, pointer.row, pointer.lit is None)
+
+    def _draw_way_out(self, surface: pygame.Surface, row: int, lit: bool) -> None:
+        _, top, _, height = geometry.box(self._talk.grid, (row, 0))
+        box = _pixels(surface, (0.006, top, geometry.LEFT - 0.014, height))
+        fill, ink = (draw.ACCENT, draw.BACKGROUND) if lit else (draw.PANEL, draw.INK)
+        pygame.draw.rect(surface, fill, box, border_radius=round(12 * self._scale))
+        draw.text(surface, "↩", box.center, 32 * self._scale, ink, bold=True)
+
+    def _is_lit(self, spot: Spot) -> bool:
+        pointer = self._pointer
+        if pointer is None:
+            return False
+        return spot[0] == pointer.lit if pointer.row is None else spot == (pointer.row, pointer.lit)
+
+    def _fill(self, spot: Spot) -> str | None:
+        """The colour of a cell that was just selected, or is highlighted."""
+        talk = self._talk
+        if (
+            talk.last
+            and talk.last[1:] == (talk.grid_name, spot)
+            and talk.time_s - talk.last[0] < _ECHO_S
+        ):
+            return draw.GOOD
+        return draw.ACCENT if self._is_lit(spot) else None
+
+    def _draw_results(self, surface: pygame.Surface) -> None:
+        talk, task = self._talk, self._talk.task
+        assert task, "only a copy task ends"
+        score = task.score(talk.time_s)
+        tiles = [Tile("Time", f"{talk.time_s:.0f} s"), Tile("Selections", str(talk.selections))]
+        if score:
+            tiles += [
+                Tile(
+                    "Accuracy", f"{score['accuracy']:.0%}", f"guessing gives {score['chance']:.0%}"
+                ),
+                Tile("Bits per minute", f"{score['bits_per_minute']:.1f}"),
+            ]
+        title, color = (
+            ("Text complete", draw.GOOD) if talk.finished else ("Out of time", draw.WARNING)
+        )
+        area = draw_results(surface, title, "Copy spelling", tiles, color)
+        scale = area.height / 290
+        texts = (("To copy", task.text, draw.INK), ("You wrote", talk.message.text[-100:], color))
+        for i, (heading, words, ink) in enumerate(texts):
+            box = area.move_to(height=137 * scale, top=area.top + 153 * i * scale)
+            draw_panel(surface, box, scale, heading)
+            draw.text(surface, words, box.center, 52 * scale, ink, max_width=box.width * 0.75)
+
+
+def _pixels(surface: pygame.Surface, box: geometry.Box) -> pygame.Rect:
+    return pygame.Rect([round(n * size) for n, size in zip(box, surface.size * 2, strict=True)])
