@@ -3,14 +3,22 @@
 Each is a context manager that ends what it started.
 """
 
+import json
 import os
 import select
+import signal
 import socket
+import subprocess
+import sys
 import tty
+import uuid
 from contextlib import contextmanager
+from pathlib import Path
 from types import SimpleNamespace
 
 from pythonosc.osc_message import OscMessage
+
+from support import program
 
 # Only guards against a hang.
 TIMEOUT_S = 20
@@ -56,11 +64,52 @@ class SerialLine:
             data += os.read(self.fd, 1)
         return data
 
-    def unplug(self):
-        if self.fd is not None:
-            os.close(self.fd)
-            os.close(self._port_fd)
-        self.fd = None
-
     def __exit__(self, *_):
-        self.unplug()
+        os.close(self.fd)
+        os.close(self._port_fd)
+
+
+@contextmanager
+def running(*command, **settings):
+    """A process, killed at the end even if it is frozen."""
+    with subprocess.Popen([str(each) for each in command], **settings) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def freeze(process):
+    """Stop a process with its sockets open, as a hung program or a dead link would."""
+    process.send_signal(signal.SIGSTOP)
+    os.waitpid(process.pid, os.WUNTRACED)
+
+
+@contextmanager
+def xvfb(size="1280x720"):
+    """A virtual X server. Yields its name for DISPLAY."""
+    command = (program("Xvfb"), "-displayfd", 1, "-screen", 0, f"{size}x24", "-nolisten", "tcp")
+    with running(*command, "-noreset", stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
+        number = server.stdout.readline().decode().strip()
+        assert number, "Xvfb did not start"
+        try:
+            yield f":{number}"
+        finally:
+            # Asked politely, it removes its socket file.
+            server.terminate()
+            server.wait(TIMEOUT_S)
+
+
+def unique(name):
+    """A stream name that no test running beside this one uses."""
+    return f"{name}-{uuid.uuid4().hex[:8]}"
+
+
+@contextmanager
+def lsl_outlet(name, **settings):
+    """An outlet in another process, which is yielded. `lsl_source.py` lists the settings."""
+    script = Path(__file__).with_name("lsl_source.py")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    with running(sys.executable, script, json.dumps({"name": name, **settings}), **pipes) as source:
+        assert source.stdout.readline() == b"ready\n"
+        yield source

@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import os
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -27,11 +28,7 @@ class SerialPort:
     def __init__(self, name: str, baud: int) -> None:
         import serial
 
-        if not name:
-            raise UserError("No serial port is set.", _which_port())
-        # A profile may come from a stranger: it gets neither files nor pyserial's URL handlers.
-        if "://" in name or (os.name == "posix" and not Path(name).is_char_device()):
-            raise UserError(f"There is no serial port {name}.", _which_port())
+        check_port(name)
         try:
             self._port = serial.Serial(name, baud, write_timeout=_WRITE_TIMEOUT_S, exclusive=True)
         except (OSError, ValueError) as error:
@@ -59,8 +56,23 @@ class SerialPort:
         self._port.close()
 
 
+def check_port(name: str) -> None:
+    """A profile may come from a stranger, so refuse ordinary files and pyserial's URL handlers."""
+    if not name:
+        raise UserError("No serial port is set.", _which_port())
+    if not (re.fullmatch(r"(?i)COM\d+", name) if os.name == "nt" else _is_device(name)):
+        raise UserError(f"There is no serial port {name}.", _which_port())
+
+
+def _is_device(name: str) -> bool:
+    try:
+        return Path(name).is_char_device()
+    except OSError:
+        return False
+
+
 def _which_port() -> str:
     from serial.tools.list_ports import comports
 
     seen = ", ".join(each.device for each in comports())
-    return f"Plug the device in and set 'port'. Ports seen: {seen or 'none'}."
+    return f"Plug the device in, and name its port in the profile. Ports seen: {seen or 'none'}."

@@ -7,6 +7,7 @@ from bcihub.api.document import Document
 from bcihub.api.driver import Driver, Pilot, Reader, read_recording
 from bcihub.api.errors import UserError, suggest
 from bcihub.api.game import Game, Result, Say, Send, Setup
+from bcihub.api.lsl import import_pylsl
 from bcihub.api.names import channel_name, electrode_position, plain_name
 from bcihub.api.paradigm import Control, Decision, Design, Paradigm, Reading, Response, Stimulus
 from bcihub.api.plugin import API_VERSION, FilePath, Name, Offer, Plugin, Schema, hookimpl
@@ -55,6 +56,7 @@ __all__ = [
     "channel_name",
     "electrode_position",
     "hookimpl",
+    "import_pylsl",
     "now_s",
     "plain_name",
     "read_recording",

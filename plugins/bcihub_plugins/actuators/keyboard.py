@@ -1,0 +1,135 @@
+"""Keys and mouse buttons, for any PC game or switch-access program."""
+
+import os
+import string
+import sys
+import time
+from collections.abc import Sequence
+from typing import Any, ClassVar, Literal
+
+from bcihub.api import Action, Actuator, Command, UserError, plain_name
+from bcihub_plugins.actuators.base import TapSeconds, connected
+
+_BUTTONS = ("mouse_left", "mouse_right", "mouse_middle")
+# As pynput calls them. It cannot be asked, as importing it needs a display.
+_NAMED_KEYS = (
+    "space", "enter", "tab", "esc", "backspace", "delete", "up", "down", "left", "right",
+    "home", "end", "page_up", "page_down", "shift", "ctrl", "alt", "cmd", "caps_lock",
+    "media_play_pause", "media_next", "media_previous", "media_volume_up", "media_volume_down",
+    *(f"f{number}" for number in range(1, 13)),
+)  # fmt: skip
+_CHARACTERS = {
+    **{each: each for each in string.ascii_lowercase + string.digits},
+    **{"comma": ",", "period": ".", "minus": "-", "equals": "=", "slash": "/"},
+}
+_ALIASES = {"escape": "esc", "return": "enter", "control": "ctrl"}
+_KINDS: dict[str, Literal["hold", "once"]] = {"hold": "hold", "toggle": "once"}
+
+
+class Keyboard(Actuator):
+    """Taps, holds or toggles keys and mouse buttons: space, hold w, toggle shift, mouse left."""
+
+    requires: ClassVar[dict[str, str]] = {"pynput": "bcihub[keyboard]"}
+
+    class Options(Actuator.Options):
+        # Many games look at the keys once a frame, and would miss a shorter tap.
+        tap_s: TapSeconds = 0.05
+
+    options: Options
+    _desktop: "_Desktop | None" = None
+
+    def actions(self) -> Sequence[Action]:
+        """The usual ones. `action` takes many more."""
+        keys = ("space", "enter", "tab", "esc", "up", "down", "left", "right", *"wasd", *_BUTTONS)
+        names = (mode + key for mode in ("", "hold_", "toggle_") for key in keys)
+        return [action for name in names if (action := self.action(name))]
+
+    def action(self, name: str) -> Action | None:
+        mode, keys = _parse(name)
+        if not all(key in (*_BUTTONS, *_NAMED_KEYS, *_CHARACTERS) for key in keys):
+            return None
+        canonical = f"{mode}_{'+'.join(keys)}".removeprefix("tap_")
+        return Action(canonical, canonical.replace("_", " "), _KINDS.get(mode, "tap"))
+
+    def open(self) -> Sequence[str]:
+        self._desktop = _Desktop()
+        if sys.platform == "darwin":
+            return ["Keys arrive only if macOS allows this terminal under Privacy, Accessibility."]
+        if os.environ.get("WAYLAND_DISPLAY"):
+            return ["Under Wayland, keys reach only programs that use X11."]
+        return ()
+
+    def send(self, command: Command) -> None:
+        desktop, name = connected(self._desktop), command.action
+        mode, keys = _parse(name)
+        if command.phase == "release" or (mode == "toggle" and name in desktop.holders):
+            desktop.release(name)
+            return
+        desktop.press(name, keys)
+        if command.phase == "tap" and mode != "toggle":
+            time.sleep(self.options.tap_s)
+            desktop.release(name)
+
+    def safe(self) -> None:
+        if desktop := self._desktop:
+            for name in reversed(list(desktop.holders)):
+                desktop.release(name)
+
+    def close(self) -> None:
+        self._desktop = None
+
+
+def _parse(name: str) -> tuple[str, list[str]]:
+    """`Hold Shift + W` becomes ("hold", ["shift", "w"])."""
+    mode, _, rest = plain_name(name).partition("_")
+    if mode not in ("tap", *_KINDS):
+        mode, rest = "tap", plain_name(name)
+    keys = [each.strip("_") for each in rest.split("+")]
+    return mode, [_ALIASES.get(key, key) for key in keys]
+
+
+class _Desktop:
+    """Keeps a key down for as long as any action holds it."""
+
+    def __init__(self) -> None:
+        self.holders: dict[str, list[str]] = {}
+        try:
+            from pynput import keyboard, mouse
+
+            self._keyboard, self._mouse = keyboard.Controller(), mouse.Controller()
+        except Exception:
+            # Each system's backend raises errors of its own.
+            raise UserError(
+                "Keys cannot be pressed, as there is no desktop to send them to.",
+                "Start bcihub from a terminal on the desktop. On Linux that needs X11 and DISPLAY.",
+            ) from None
+
+    def press(self, holder: str, keys: list[str]) -> None:
+        fresh = [self._resolve(key) for key in keys if not self._is_held(key)]
+        # Noted first, so that `safe` releases them even if a press fails halfway.
+        self.holders[holder] = keys
+        for controller, key in fresh:
+            controller.press(key)
+
+    def release(self, holder: str) -> None:
+        for name in reversed(self.holders.pop(holder, [])):
+            if not self._is_held(name):
+                controller, key = self._resolve(name)
+                controller.release(key)
+
+    def _is_held(self, key: str) -> bool:
+        return any(key in keys for keys in list(self.holders.values()))
+
+    def _resolve(self, name: str) -> tuple[Any, Any]:
+        from pynput import keyboard, mouse
+
+        if name in _BUTTONS:
+            return self._mouse, mouse.Button[name.removeprefix("mouse_")]
+        if sys.platform != "linux":
+            return self._keyboard, _CHARACTERS.get(name) or keyboard.Key[name]
+        # As a character, X11 would get it as a synthetic event, which most games ignore.
+        keysym = ord(_CHARACTERS[name]) if name in _CHARACTERS else keyboard.Key[name].value.vk
+        # Pressing a key that the layout lacks would hang pynput, and the safe state with it.
+        if keysym not in self._keyboard.keyboard_mapping:
+            raise UserError(f"This keyboard layout has no key '{name}'.", "Choose another key.")
+        return self._keyboard, keyboard.KeyCode.from_vk(keysym)
