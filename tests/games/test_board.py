@@ -166,7 +166,7 @@ def test_stepping_has_no_timer_and_says_everything():
 
 def test_a_task_ends_for_a_silent_pilot():
     game = started(SWITCH, simulated=True)
-    game.advance(900, {})
+    game.advance(1800, {})
     assert game.over
     assert not game.result().finished
 

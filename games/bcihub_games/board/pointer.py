@@ -47,8 +47,10 @@ class Pointer(ABC):
             return ""
         if self.row is not None:
             return spoken(self.grid[self.row][self.lit].caption)
-        captions = [spoken(cell.caption) for cell in self.grid[self.lit]]
-        return f"Row {', '.join(captions if len(captions) <= 3 else captions[:1])}"
+        cells = self.grid[self.lit]
+        # A long row goes by its first letter, or else by its first cell.
+        named = cells if len(cells) <= 3 else [next((c for c in cells if c.type), cells[0])]
+        return f"Row {', '.join(spoken(cell.caption) for cell in named)}"
 
     @property
     def _count(self) -> int:

@@ -6,9 +6,10 @@ grids:
     - [{open: Spell}, {open: Needs}, {open: Chat}]
     - [{open: Answers}, {do: speak}, {do: end_call}]
 
-  # Each row of letters starts with a vowel, which makes it easy to find by ear.
+  # Each row's letters start with a vowel, which makes it easy to find by ear. Delete comes
+  # first, so that there is little chance of another mistake on the way to it.
   Spell:
-    - [A, B, C, D, {do: space}, {do: delete}]
+    - [{do: delete}, A, B, C, D, {do: space}]
     - [E, F, G, H, ".", "?"]
     - [I, J, K, L, M, N]
     - [O, P, Q, R, S, T]
@@ -16,7 +17,7 @@ grids:
     - [{do: speak}, {open: Home}, {open: Numbers}, {do: delete_word}, {do: clear}, {do: call}]
 
   Numbers:
-    - [{open: Spell}, {do: space}, {do: delete}, {do: call}]
+    - [{do: delete}, {open: Spell}, {do: space}, {do: call}]
     - [1, 2, 3, 4]
     - [5, 6, 7, 8]
     - [9, 0, ",", "!"]

@@ -7,7 +7,7 @@ from bcihub.dsp import bits_per_selection
 from bcihub_games.board.layout import Layout, Spot
 
 #: Room for a slow pilot, with mistakes: this long for each character, and once more.
-LIMIT_PER_CHARACTER_S = 300.0
+LIMIT_PER_CHARACTER_S = 600.0
 
 
 class CopyTask:
