@@ -16,9 +16,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 from pythonosc.osc_message import OscMessage
 
-from support import program
+from bcihub.api import Chunk
+from support import program, wait_for
 
 # Only guards against a hang.
 TIMEOUT_S = 20
@@ -113,3 +115,27 @@ def lsl_outlet(name, **settings):
     with running(sys.executable, script, json.dumps({"name": name, **settings}), **pipes) as source:
         assert source.stdout.readline() == b"ready\n"
         yield source
+
+
+def push(source, line):
+    """Have an `lsl_outlet` push these bytes as one sample."""
+    source.stdin.write(line + b"\n")
+    assert source.stdout.readline() == b"ok\n"
+
+
+def read_until(driver, enough):
+    """Join a driver's chunks until `enough(chunk)` is true of them."""
+    chunks = []
+
+    def joined():
+        if chunk := driver.read(0.05):
+            chunks.append(chunk)
+            whole = Chunk(
+                np.hstack([each.samples for each in chunks]),
+                np.hstack([each.times_s for each in chunks]),
+                tuple(marker for each in chunks for marker in each.markers),
+            )
+            return enough(whole) and whole
+        return None
+
+    return wait_for(joined)

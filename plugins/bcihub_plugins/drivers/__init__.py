@@ -7,6 +7,9 @@ from bcihub.api import Offer, hookimpl
 def bcihub_plugins() -> list[Offer]:
     classes = {
         "simulated": "simulated.pilot:SimulatedPilot",
+        "lsl": "lsl.driver:Lsl",
+        "brainflow": "brainflow.driver:BrainFlow",
+        "playback": "playback:Playback",
     }
     return [
         Offer("driver", name, f"{__name__}.{where}", api_version=1)

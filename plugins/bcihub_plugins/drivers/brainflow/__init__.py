@@ -1,0 +1,1 @@
+"""OpenBCI, Muse and the other boards of BrainFlow."""

@@ -1,0 +1,131 @@
+"""Opens a board and reads its EEG."""
+
+import contextlib
+import ipaddress
+import time
+from typing import Any, ClassVar
+
+from pydantic import Field, field_validator
+
+from bcihub.api import Chunk, Driver, Marker, StreamInfo, UserError, now_s, plain_name, suggest
+from bcihub_plugins.drivers.brainflow.clock import SampleClock
+from bcihub_plugins.serial_port import check_port
+
+# BrainFlow has no call that waits for samples.
+_POLL_S = 0.003
+_BUFFER_S = 10
+# The boards whose packet counter is known to count samples, and by how much.
+_COUNTER_STEPS = {"synthetic": 1, "cyton": 1, "cyton_wifi": 1, "cyton_daisy": 2}
+_NOT_HEADSETS = ("no", "playback_file", "streaming")
+_ADDRESSES = ("serial_port", "mac_address", "serial_number", "ip_address", "ip_port")
+
+
+class BrainFlow(Driver):
+    """OpenBCI, Muse and the other headsets that BrainFlow supports."""
+
+    requires: ClassVar[dict[str, str]] = {"brainflow": "bcihub[brainflow]"}
+
+    class Options(Driver.Options):
+        board: str = Field(
+            "synthetic",
+            description="BrainFlow's name or number for it, such as cyton, cyton_daisy, "
+            "ganglion_native or muse_2. synthetic makes test signals, and needs no headset.",
+        )
+        serial_port: str = Field("", description="The dongle's port, such as COM3 or /dev/ttyUSB0.")
+        mac_address: str = Field("", description="Picks one of several Bluetooth headsets.")
+        serial_number: str = Field("", description="Picks one of several headsets by its name.")
+        ip_address: str = Field("", description="The address of a Wi-Fi board.")
+        ip_port: int = Field(0, ge=0, le=65535, description="A free local port for a Wi-Fi board.")
+
+        @field_validator("ip_address")
+        @classmethod
+        def _is_address(cls, text: str) -> str:
+            return text and str(ipaddress.ip_address(text))
+
+    options: Options
+    _board: Any = None
+
+    def open(self) -> StreamInfo:
+        from brainflow import BoardShim, BrainFlowError
+
+        self.close()
+        BoardShim.disable_board_logger()
+        name, number = _find_board(self.options.board)
+        self._rows = BoardShim.get_board_descr(number)
+        if not self._rows.get("eeg_channels"):
+            raise UserError(f"The board '{name}' measures no EEG.", "Check 'board'.")
+        rate_hz = float(self._rows["sampling_rate"])
+        self._board = BoardShim(number, self._parameters(name))
+        try:
+            self._board.prepare_session()
+            self._board.start_stream(round(_BUFFER_S * rate_hz))
+        except BrainFlowError as error:
+            self.close()
+            raise _explained(name, error) from None
+        self._clock = SampleClock(rate_hz, _COUNTER_STEPS.get(name, 0))
+        labels = self._rows.get("eeg_names", "").split(",")
+        if len(labels) != len(self._rows["eeg_channels"]):
+            labels = [""] * len(self._rows["eeg_channels"])
+        return StreamInfo(tuple(labels), rate_hz, "uV", name, simulated=name == "synthetic")
+
+    def read(self, timeout_s: float) -> Chunk | None:
+        deadline_s = now_s() + timeout_s
+        while not self._board.get_board_data_count():
+            if now_s() >= deadline_s:
+                return None
+            time.sleep(_POLL_S)
+        data, rows = self._board.get_board_data(), self._rows
+        # BrainFlow stamps with the wall clock.
+        arrivals_s = data[rows["timestamp_channel"]] + (now_s() - time.time())
+        times_s = self._clock.times_s(data[rows["package_num_channel"]], arrivals_s)
+        codes = data[rows["marker_channel"]]
+        markers = (Marker(float(times_s[i]), f"{codes[i]:.15g}") for i in codes.nonzero()[0])
+        return Chunk(data[rows["eeg_channels"]], times_s, tuple(markers))
+
+    def close(self) -> None:
+        board, self._board = self._board, None
+        if board:
+            from brainflow import BrainFlowError
+
+            # This fails for a board that never opened or is gone, which leaves nothing to release.
+            with contextlib.suppress(BrainFlowError):
+                board.release_session()
+
+    def _parameters(self, name: str) -> Any:
+        from brainflow import BrainFlowInputParams
+
+        given = {key: value for key in _ADDRESSES if (value := getattr(self.options, key))}
+        if given and name == "synthetic":
+            raise UserError(
+                f"'{next(iter(given))}' is set, but the board is 'synthetic', which is no headset.",
+                "Set 'board' to the headset's name, such as cyton.",
+            )
+        if self.options.serial_port:
+            check_port(self.options.serial_port)
+        parameters = BrainFlowInputParams()
+        vars(parameters).update(given)
+        return parameters
+
+
+def _find_board(wanted: str) -> tuple[str, int]:
+    from brainflow import BoardIds
+
+    def short(name: str) -> str:
+        return plain_name(name).replace("_board", "")
+
+    numbers = {short(each.name): each.value for each in BoardIds}
+    boards = {name: number for name, number in numbers.items() if name not in _NOT_HEADSETS}
+    for name, number in boards.items():
+        if name == short(wanted) or str(number) == wanted:
+            return name, number
+    raise UserError(f"BrainFlow has no headset '{wanted}'.", suggest(short(wanted), boards))
+
+
+def _explained(name: str, error: Exception) -> UserError:
+    code = str(error).partition(":")[0]
+    remedy = "Switch it on, bring it close, and close other programs that use it."
+    if code == "INVALID_ARGUMENTS_ERROR":
+        remedy = f"Say where it is, with the options that it needs of: {', '.join(_ADDRESSES)}."
+    elif code == "UNABLE_TO_OPEN_PORT_ERROR":
+        remedy = "Close other programs that use the port. On Linux, join the group 'dialout'."
+    return UserError(f"The board '{name}' cannot be opened ({code}).", remedy)

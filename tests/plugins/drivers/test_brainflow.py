@@ -1,0 +1,115 @@
+"""Against BrainFlow's synthetic board, and its real Cyton driver on an emulated dongle."""
+
+import os
+import select
+import threading
+from contextlib import closing, contextmanager
+
+import numpy as np
+import pytest
+
+from bcihub.api import UserError, now_s
+from bcihub_plugins.drivers.brainflow.clock import SampleClock
+from bcihub_plugins.drivers.brainflow.driver import BrainFlow
+from rigs import SerialLine, make, read_until
+
+CYTON_UV_PER_COUNT = 4.5e6 / 24 / (2**23 - 1)
+
+
+@contextmanager
+def cyton(packet_numbers):
+    """A board that sends these packets, each with its own number on every channel."""
+    done = threading.Event()
+    packets = b"".join(
+        bytes([0xA0, n % 256]) + n.to_bytes(3) * 8 + bytes(6) + b"\xc0" for n in packet_numbers
+    )
+    answers = {b"v": b"OpenBCI V3 8-16 channel\n$$$", b"d": b"updating$$$", b"b": packets}
+
+    def serve():
+        while not done.is_set():
+            if select.select([line.fd], [], [], 0.02)[0]:
+                os.write(line.fd, answers.get(os.read(line.fd, 1), b""))
+
+    with SerialLine() as line:
+        thread = threading.Thread(target=serve)
+        thread.start()
+        try:
+            yield line.port
+        finally:
+            done.set()
+            thread.join()
+
+
+def test_the_synthetic_board_gives_eeg_and_markers_and_no_files(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    with closing(make(BrainFlow, board=-1)) as board:
+        board.open()
+        before_s = now_s()
+        info = board.open()
+        board._board.insert_marker(7)
+        chunk = read_until(board, lambda chunk: chunk.markers and len(chunk.times_s) > 20)
+    assert (info.channels[:2], info.rate_hz, info.simulated) == (("Fz", "C3"), 250, True)
+    assert len(chunk.samples) == len(info.channels) == 16
+    assert np.diff(chunk.times_s) == pytest.approx(0.004, rel=0.06)
+    assert before_s - 0.5 < chunk.times_s[0] < now_s()
+    assert chunk.markers[0].text == "7"
+    assert chunk.markers[0].time_s in chunk.times_s
+    assert not list(tmp_path.iterdir())
+    assert not capfd.readouterr().err
+
+
+def test_a_cytons_lost_packets_show_as_gaps():
+    numbers = [*range(230, 254), *range(259, 280)]
+    with cyton(numbers) as port, closing(make(BrainFlow, board="Cyton", serial_port=port)) as board:
+        info = board.open()
+        chunk = read_until(board, lambda chunk: len(chunk.times_s) == len(numbers))
+        assert board.read(0.01) is None
+    assert (len(info.channels), info.unit, info.simulated) == (8, "uV", False)
+    assert chunk.samples[7] == pytest.approx(np.array(numbers) * CYTON_UV_PER_COUNT)
+    assert np.diff(chunk.times_s) * 250 == pytest.approx(np.diff(numbers), rel=0.06)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"board": "cytonn"}, "Did you mean 'cyton'"),
+        ({"board": "playback_file"}, "no headset 'playback_file'"),
+        ({"board": "callibri_ecg"}, "measures no EEG"),
+        ({"board": "CYTON_BOARD"}, "Say where it is.*serial_port"),
+        ({"serial_port": "COM3"}, "Set 'board'"),
+    ],
+)
+def test_mistakes_are_explained(options, words):
+    with pytest.raises(UserError, match=words):
+        make(BrainFlow, **options).open()
+
+
+def test_a_file_is_never_written_to_as_a_port(tmp_path):
+    path = tmp_path / "notes.txt"
+    path.write_text("mine")
+    with pytest.raises(UserError, match="There is no serial port"):
+        make(BrainFlow, board="cyton", serial_port=str(path)).open()
+    assert path.read_text() == "mine"
+
+
+def stamped(numbers, true_rate_hz, counter_step):
+    """The clock's times, and the true ones, for samples that arrive late in bursts of 25."""
+    clock, rng = SampleClock(500, counter_step), np.random.default_rng(0)
+    times_s = []
+    for burst in np.array_split(numbers, len(numbers) // 25):
+        arrivals_s = np.full(len(burst), 100 + burst[-1] / true_rate_hz + rng.exponential(0.005))
+        times_s.append(clock.times_s(burst * counter_step % 256.0, arrivals_s))
+    return np.concatenate(times_s), 100 + numbers / true_rate_hz
+
+
+@pytest.mark.parametrize(("true_rate_hz", "counter_step"), [(499.8, 1), (501, 2), (499, 0)])
+def test_times_are_regular_and_follow_the_boards_true_rate(true_rate_hz, counter_step):
+    times_s, true_s = stamped(np.arange(300_000), true_rate_hz, counter_step)
+    assert np.abs(times_s - true_s).max() < 0.01
+    assert np.abs(np.diff(times_s) * true_rate_hz - 1).max() < 0.005
+
+
+def test_without_a_counter_a_loss_still_becomes_a_gap():
+    times_s, true_s = stamped(np.r_[0:2000, 2100:4000], 500, counter_step=0)
+    assert np.diff(times_s).max() == pytest.approx(0.2, abs=0.01)
+    assert times_s[-1] == pytest.approx(true_s[-1], abs=0.01)
