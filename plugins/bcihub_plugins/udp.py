@@ -29,7 +29,7 @@ class UdpLink:
                 "Check 'host'. It takes a name or an address alone, such as 127.0.0.1.",
             ) from None
         # Most games and microcontrollers listen on IPv4 only.
-        family, *_, self.address = min(found, key=lambda each: each[0] != socket.AF_INET)
+        family, _, _, _, self.address = min(found, key=lambda each: each[0] != socket.AF_INET)
         self.socket = socket.socket(family, socket.SOCK_DGRAM)
         self.socket.setblocking(False)
 

@@ -81,7 +81,7 @@ class _Broker:
     def __init__(self, options: Mqtt.Options) -> None:
         self._connections: list[_Connection] = []
         try:
-            for will in [*options.safe_messages()] or [None]:
+            for will in options.safe_messages() or (None,):
                 self._connections.append(_Connection(options, will))
         except UserError:
             self.close()

@@ -28,7 +28,8 @@ class Playback(Driver):
 
     options: Options
     _recording: Recording | None = None
-    _started_s: float | None = None
+    #: When the recording's own clock read 0.
+    _zero_s: float | None = None
 
     def open(self) -> StreamInfo:
         if self.options.file is None:
@@ -38,32 +39,33 @@ class Playback(Driver):
             self._markers = sorted(self._recording.markers, key=lambda each: each.time_s)
             self._warnings = self._recording.warnings
         # A gap in the file makes the hub reconnect. Like a headset, the file has run on meanwhile.
-        self._played_s = 0.0 if self._started_s is None else now_s() - self._started_s
+        first_s = float(self._recording.times_s[0])
+        self._played_s = first_s if self._zero_s is None else now_s() - self._zero_s
         return self._recording.info
 
     def read(self, timeout_s: float) -> Chunk | None:
         recording = self._recording
         assert recording, "read() before open()"
         if self._played_s > recording.times_s[-1]:
-            self._started_s = None
+            self._zero_s = None
             raise EOFError
-        if self._started_s is None:
-            self._started_s = now_s()
+        if self._zero_s is None:
+            self._zero_s = now_s() - self._played_s
         deadline_s = now_s() + timeout_s
         while True:
             time.sleep(min(timeout_s, _BLOCK_S))
-            chunk = self._due(recording, self._started_s)
+            chunk = self._due(recording, self._zero_s)
             if chunk or now_s() >= deadline_s:
                 return chunk
 
-    def _due(self, recording: Recording, started_s: float) -> Chunk | None:
-        span_s = self._played_s, now_s() - started_s
+    def _due(self, recording: Recording, zero_s: float) -> Chunk | None:
+        span_s = self._played_s, now_s() - zero_s
         self._played_s = span_s[1]
         samples = slice(*recording.times_s.searchsorted(span_s))
         first, last = (bisect.bisect_left(self._markers, t, key=lambda m: m.time_s) for t in span_s)
         if samples.start == samples.stop and first == last:
             return None
-        markers = (Marker(started_s + m.time_s, m.text) for m in self._markers[first:last])
+        markers = (Marker(zero_s + m.time_s, m.text) for m in self._markers[first:last])
         warnings, self._warnings = self._warnings, ()
-        times_s = started_s + recording.times_s[samples]
+        times_s = zero_s + recording.times_s[samples]
         return Chunk(recording.samples[:, samples].copy(), times_s, tuple(markers), warnings)

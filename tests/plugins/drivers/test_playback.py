@@ -8,8 +8,8 @@ from bcihub_plugins.drivers import playback
 from bcihub_plugins.drivers.playback import Playback
 from rigs import make
 
-TIMES_S = np.r_[0:100, 300:400] / 100
-MARKERS = (Marker(0, "first"), Marker(3.5, "late"), Marker(3.99, "last"))
+TIMES_S = np.r_[100:200, 400:500] / 100
+MARKERS = (Marker(1, "first"), Marker(4.5, "late"), Marker(4.99, "last"))
 
 
 @pytest.fixture
@@ -39,9 +39,9 @@ def test_everything_comes_once_and_when_it_is_due(clock):
     assert driver.open().channels == ("Cz",)
     chunks = to_the_end(driver, clock)
     assert np.hstack([each.samples[0] for each in chunks]) == pytest.approx(TIMES_S * 7)
-    assert np.hstack([each.times_s for each in chunks]) == pytest.approx(50 + TIMES_S)
+    assert np.hstack([each.times_s for each in chunks]) == pytest.approx(49 + TIMES_S)
     assert [m for each in chunks for m in each.markers] == [
-        Marker(50 + each.time_s, each.text) for each in MARKERS
+        Marker(49 + each.time_s, each.text) for each in MARKERS
     ]
     assert [text for each in chunks for text in each.warnings] == ["odd"]
 
