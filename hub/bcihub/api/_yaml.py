@@ -22,21 +22,38 @@ _CURLY_QUOTES = {"\u201c": "\u201d", "\u2018": "\u2019", "\u201e": "\u201c"}
 
 def parse(text: str, source: str) -> tuple[Any, dict[Place, int]]:
     """The values in `text`, and the line of each. `yes`, `no` and `on` stay words."""
-    tidy = re.sub(r"(?m)^[ \t]+", lambda m: m[0].expandtabs(4), text.translate(_ODD_SPACES))
-    tidy = tidy.replace("\t", " ")
+    text = text.translate(_ODD_SPACES)
+    failures = []
+    # Among lines indented with spaces, a tab was as wide as the editor showed it.
+    for tab_width in (4, 2, 8) if "\t" in text else (4,):
+        try:
+            return _parse(_without_tabs(text, tab_width), source)
+        except UserError as error:
+            failures.append(error)
+    raise failures[0]
+
+
+def _without_tabs(text: str, width: int) -> str:
+    return re.sub(r"(?m)^[ \t]+", lambda m: m[0].expandtabs(width), text).replace("\t", " ")
+
+
+def _parse(tidy: str, source: str) -> tuple[Any, dict[Place, int]]:
     try:
         _check_size(tidy, source)
         root = yaml.compose(tidy, Loader=_LOADER)
     except yaml.MarkedYAMLError as error:
         unclosed = "flow" in (error.context or "") or "scanning" in (error.context or "")
         mark = (error.context_mark if unclosed else None) or error.problem_mark
+        line = min(mark.line if mark else 0, tidy.count("\n")) + 1
         raise UserError(
-            f"{source}, line {mark.line + 1 if mark else 1}: {error.problem}.",
+            f"{source}, line {line}: {error.problem}.",
             "Check the indentation, that brackets and quotes are closed, "
             "and that a space follows each colon.",
         ) from None
-    except (yaml.reader.ReaderError, UnicodeError) as error:
-        line = tidy.count("\n", 0, getattr(error, "position", 0)) + 1
+    except (yaml.reader.ReaderError, UnicodeError):
+        # Looked for again, as libyaml gives its place in bytes and not in characters.
+        found = yaml.reader.Reader.NON_PRINTABLE.search(tidy)
+        line = tidy.count("\n", 0, found.start() if found else 0) + 1
         raise UserError(
             f"{source}, line {line}: this character has no place in a text file.",
             "Check that it is the right file, saved as plain text.",
@@ -114,7 +131,7 @@ def _is_decimal_tail(number: yaml.Node, key: yaml.Node, value: yaml.Node) -> boo
         value.value == ""
         and key.value.isdigit()
         and isinstance(number, yaml.ScalarNode)
-        and bool(_WHOLE.fullmatch(number.value))
+        and bool(_WHOLE.fullmatch(number.value.removeprefix("-")))
         and key.start_mark.index == number.end_mark.index + 1
     )
 

@@ -11,7 +11,7 @@ _ROWS = {
 }  # fmt: skip
 _ROW_SPELLING = {row.upper(): row for row in _ROWS}
 _ELECTRODE = re.compile(rf"({'|'.join(_ROW_SPELLING)})(Z|10|[1-9])")
-_DECORATION = re.compile(r"^EEG[\s_:-]*|[\s_:-]+(REF|LE|AVG|AR|A1|A2|M1|M2)$")
+_DECORATION = re.compile(r"^EEG[\s_:.-]*|(?<![\s_:-])[\s_:-]+(REF|LE|AVG|AR|A1|A2|M1|M2)$")
 
 
 def plain_name(text: str) -> str:

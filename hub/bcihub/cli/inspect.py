@@ -27,6 +27,8 @@ def command(
     """Show a recording's rate, channels and events, and whatever is wrong with it."""
     from collections import Counter
 
+    import numpy as np
+
     from bcihub.discovery import discover
     from bcihub.recordings import survey_recording
     from bcihub.recordings.health import health_warnings
@@ -37,7 +39,9 @@ def command(
         # The hub's own recordings are opened untouched, and so unchecked.
         warnings = [*recording.warnings, *(health_warnings(recording) if recording.journal else ())]
         events = Counter(each.text for each in recording.markers)
-        duration_s = float(times_s[-1] - times_s[0]) + 1 / info.rate_hz
+        duration_s = (
+            float(np.ptp(np.nan_to_num(times_s[[0, -1]], posinf=0, neginf=0))) + 1 / info.rate_hz
+        )
         document.update(
             rate_hz=info.rate_hz,
             channels=info.channels,

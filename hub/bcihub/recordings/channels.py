@@ -23,7 +23,7 @@ _OTHER = re.compile(
     r"|magneto\w*|quat\w*|imu|mot|ppg|pleth?|pulse|sp ?o|sa ?o|heart\w*|gsr|eda|resp\w*|temp"
     r"|temperature|erg|photic|ibi|bursts|suppr|aux|analog|digital|other|not used|unused|unnamed"
     r"|batt\w*|count\w*|index|samples?|packets?|package|sequence|epoch|trial|time\w*|date|duration"
-    r"|sampling|valid\w*|interpolated|impedance|resistance|quality|cq|eq|pow|pm|hsi|sync|trig\w*"
+    r"|sampling|valid\w*|interpol\w*|impedance|resistance|quality|cq|eq|pow|pm|hsi|sync|trig\w*"
     r"|marker\w*|events?|annotations?|subject|session|delta|theta|alpha|beta|gamma|attention"
     r"|meditation|[xyz] dir)\b"
 )
@@ -98,20 +98,19 @@ def is_counter(label: str) -> bool:
     return bool(_COUNTER.fullmatch(_words(label)))
 
 
-def unmasked(channels: Sequence[str], samples: Array) -> list[str]:
-    """`channels`, with "Counter" or "Trigger" for those that only their values give away."""
-    names = list(channels)
-    for index in _eeg_indexes(names):
-        head = samples[index, :2000]
-        if head.size < 100 or electrode_position(names[index]):
+def hidden_roles(channels: Sequence[str], samples: Array) -> dict[int, str]:
+    """The channels that only their values show to be a "Counter" or a "Trigger"."""
+    indexes, roles = _eeg_indexes(channels), {}
+    for index in indexes:
+        steps = np.diff(samples[index, :2000])
+        if steps.size < 100 or electrode_position(channels[index]):
             continue
-        steps = np.diff(head)
         usual = np.median(steps)
         if usual > 0 and np.mean(np.abs(steps - usual) < 1e-3 * usual) > 0.9:
-            names[index] = "Counter"
+            roles[index] = "Counter"
         elif np.mean(steps != 0) < 0.2 and _holds_codes(samples[index]):
-            names[index] = "Trigger"
-    return names
+            roles[index] = "Trigger"
+    return roles if len(roles) < len(indexes) else {}
 
 
 def _holds_codes(values: Array) -> bool:

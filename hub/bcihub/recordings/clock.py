@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 
 from bcihub.api import Array, Marker, UserError
 
-_USUAL_RATES_HZ = np.array(
-    "50 60 64 100 120 125 128 160 200 220 240 250 256 300 400 500 512 600 1000 1024 1200 2000 2048 "
-    "2400 2500 4000 4096 4800 5000 8000 8192 10000 16000 16384 20000".split(),
-    dtype=float,
-)
+_USUAL_RATES_HZ = (
+    50, 60, 64, 100, 120, 125, 128, 160, 200, 220, 240, 250, 256, 300, 400, 500, 512, 600, 1000,
+    1024, 1200, 2000, 2048, 2400, 2500, 4000, 4096, 4800, 5000, 8000, 8192, 10000, 16000, 16384,
+)  # fmt: skip
 # A link that stalls has caught up within this time. If it has not, samples were lost.
 _CATCH_UP_S = 4.0
 # The computer's clock is followed over stretches of this length, as amplifiers drift against it.
@@ -42,13 +41,14 @@ def mend_clock(
     rows = _rows_of(markers, stamps)
     stamps = _filled(stamps, slots)
     period = _period(stamps, slots)
-    marked = np.array([each.time_s for each in markers]) - stamps[0]
+    origin = np.median(stamps[:5])
+    marked = np.array([each.time_s for each in markers]) - origin
     warnings = []
     if period:
         scale = next((each for each in (1e3, 1e6, 1e9) if 0.5 < period * rate_hz / each < 2), 1.0)
         if scale > 1:
             warnings.append(f"The timestamps count 1/{scale:.0f} s, and were turned into seconds.")
-        stamps = (stamps - stamps[0]) / scale
+        stamps = (stamps - origin) / scale
         times_s, period, jumps = _regular(stamps, slots, period / scale)
         marked = _across_jumps(marked / scale, stamps, jumps) - times_s[0]
         times_s = times_s - times_s[0]
@@ -94,7 +94,7 @@ def _settled_rate(stated_hz: float, measured_hz: float, warnings: list[str]) -> 
 
 
 def _nominal(rate_hz: float) -> float:
-    nearest = _USUAL_RATES_HZ[np.abs(_USUAL_RATES_HZ - rate_hz).argmin()]
+    nearest = min(_USUAL_RATES_HZ, key=lambda each: abs(each - rate_hz))
     if abs(rate_hz / nearest - 1) < 0.015:
         return float(nearest)
     return float(round(rate_hz) if rate_hz > 50 else f"{rate_hz:.3g}")
@@ -128,7 +128,7 @@ def _filled(stamps: Array, slots: Array) -> Array:
 
 
 def _period(stamps: Array, slots: Array) -> float:
-    """The time from one sample to the next, whatever the bursts and gaps; 0 if stamps stand still."""
+    """The time between samples, whatever the bursts and gaps. It is 0 if stamps stand still."""
     changes = np.flatnonzero(np.abs(np.diff(stamps, prepend=-np.inf)) > _SAME_S)
     if changes.size < min(3, max(2, stamps.size)):
         return 0.0
@@ -136,12 +136,20 @@ def _period(stamps: Array, slots: Array) -> float:
     usual = np.median(steps)
     steady = np.abs(steps - usual) < 0.45 * usual
     # Steady but for gaps. Stamps that come in bursts have steps that are too short as well.
-    if usual > _SAME_S and np.mean(steps <= 0.55 * usual) < 0.002:
+    if usual > _SAME_S and np.mean((steps <= 0.55 * usual) & (steps > -50 * usual)) < 0.002:
         return float(steps[steady].mean() if steady.any() else usual)
     span = max(1, min(changes.size // 8, 2000 * changes.size // stamps.size))
     starts, ends = changes[:-span], changes[span:]
-    return max(
-        0.0, float(np.median((stamps[ends] - stamps[starts]) / (slots[ends] - slots[starts])))
+    period = np.median((stamps[ends] - stamps[starts]) / (slots[ends] - slots[starts]))
+    if not period > 0:
+        raise _disordered()
+    return float(period)
+
+
+def _disordered() -> UserError:
+    return UserError(
+        "Its timestamps are too disordered to put the samples in order.",
+        "Check that the rows were not sorted or merged.",
     )
 
 
@@ -161,7 +169,9 @@ def _regular(stamps: Array, slots: Array, period: float) -> tuple[Array, float, 
     width = 2 * int(min(_CATCH_UP_S / period, late.size) / 2) + 3
     ahead = minimum_filter1d(late, width, origin=-(width // 2), mode="nearest")
     behind = minimum_filter1d(late, width, origin=width // 2, mode="nearest")
-    jitter = float(np.quantile(late - ahead, 0.9))
+    jitter = float(np.quantile(late - np.maximum(ahead, behind), 0.9))
+    if jitter > max(_CATCH_UP_S, 10 * period):
+        raise _disordered()
     least = max(0.6 * period, 1.5 * jitter)
 
     rises, falls = np.diff(ahead, prepend=ahead[0]), np.diff(behind, prepend=behind[0])
@@ -170,24 +180,29 @@ def _regular(stamps: Array, slots: Array, period: float) -> tuple[Array, float, 
     short = gaps < 10 * period
     gaps[short] = np.round(gaps[short] / period) * period
 
-    grid = slots * period + np.cumsum(gaps)
-    drift = late + np.cumsum(back - gaps)
-    slope = np.polyfit(grid - np.cumsum(gaps * ~short), drift, 1)[0]
-    stretches = np.array_split(np.arange(late.size), max(1, int(late.size * period / _STRETCH_S)))
-    line = slope * (grid - np.cumsum(gaps * ~short))
-    wander = np.interp(
-        np.arange(late.size),
-        [each.mean() for each in stretches],
-        [np.median(drift[each] - line[each]) for each in stretches],
-    )
-    times_s = grid + line + wander
+    running = slots * period + np.cumsum(gaps * short)
+    slope, drift = _drift(running, late + np.cumsum(back - gaps))
+    times_s = running + np.cumsum(gaps * ~short) + drift
     if not np.all(np.diff(times_s) > 0):
-        raise UserError(
-            "Its timestamps are too disordered to put the samples in order.",
-            "Check that the rows were not sorted or merged.",
-        )
+        raise _disordered()
     jumps = {int(index): float(back[index]) for index in np.flatnonzero(back)}
     return times_s, period * (1 + slope), jumps
+
+
+def _drift(running_s: Array, late: Array) -> tuple[float, Array]:
+    """The slope of the stamps' lateness while samples flowed, and its smooth course."""
+    line = np.zeros(late.size)
+    for _ in range(3):
+        # Clipped, so that a stall does not tilt the line.
+        apart = late - line - np.median(late - line)
+        most = 4 * np.median(np.abs(apart))
+        slope = np.polyfit(running_s, line + apart.clip(-most, most), 1)[0]
+        line = slope * running_s
+    count = int(np.clip(running_s[-1] / _STRETCH_S, 1, late.size))
+    stretches = np.array_split(np.arange(late.size), count)
+    middles_s = [running_s[each].mean() for each in stretches]
+    levels = [np.median(late[each] - line[each]) for each in stretches]
+    return float(slope), line + np.interp(running_s, middles_s, levels)
 
 
 def _across_jumps(marked: Array, stamps: Array, jumps: dict[int, float]) -> Array:

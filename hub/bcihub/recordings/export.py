@@ -68,7 +68,8 @@ def _continuous(recording: Recording, warnings: list[str]) -> _Continuous:
     """Neither format has a time for each sample, so gaps are filled with a line and marked."""
     info, times_s = recording.info, recording.times_s
     # The hub's own recordings still have the jitter of their stamps.
-    steps = np.diff(mend_clock(times_s, info.rate_hz).times_s) * info.rate_hz
+    steps = np.diff(mend_clock(times_s, info.rate_hz).times_s)
+    steps /= np.median(steps) if steps.size else 1
     longest = _LONGEST_GAP_S * info.rate_hz
     if np.any(steps > longest):
         warnings.append(f"Gaps of over {_LONGEST_GAP_S:g} s were shortened to that.")

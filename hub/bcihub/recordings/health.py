@@ -26,9 +26,10 @@ def _gaps(times_s: Array, rate_hz: float) -> list[str]:
     if not gaps.size:
         return []
     longest = steps_s.argmax()
+    lost = np.sum(steps_s[gaps] / np.median(steps_s) - 1)
     return [
-        f"About {np.sum(steps_s[gaps] * rate_hz - 1):.0f} samples were lost, in {gaps.size} gap(s). "
-        f"The longest lasts {steps_s[longest]:.2f} s, from {times_s[longest] - times_s[0]:.1f} s."
+        f"About {lost:.0f} samples were lost, in {gaps.size} gap(s). The longest lasts "
+        f"{steps_s[longest]:.2f} s, from {times_s[longest] - times_s[0]:.1f} s."
     ]
 
 

@@ -1,5 +1,6 @@
 """Opens a file with the reader that takes it, and mends what the reader found."""
 
+import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -50,10 +51,20 @@ def survey_recording(
     if rate_hz is not None and not 0 < rate_hz < math.inf:
         raise UserError(f"A rate cannot be {rate_hz:g} Hz.", "Give the samples a second.")
     try:
-        found = _read(path, registry)
-        return found if found.journal else _mend(found, path, labels, unit, rate_hz)
+        # A damaged file can hold numbers that overflow. What comes of them is checked.
+        with np.errstate(all="ignore"):
+            found = _read(path, registry)
+            if not found.journal:
+                return _mend(found, path, labels, unit, rate_hz)
+        channels.eeg_layout(found.info)
+        return found
     except UserError as error:
         raise _about(path, error) from None
+    except FileNotFoundError as error:
+        raise UserError(
+            f"{path} needs {error.filename or 'another file'}, which is not there.",
+            "Keep a recording's files together, under the names that they were saved with.",
+        ) from None
     except MemoryError:
         raise UserError(f"{path} does not fit in memory.", "Split it into shorter files.") from None
     except Exception as error:
@@ -68,21 +79,30 @@ def _about(path: Path, error: UserError) -> UserError:
     return error if str(path) in error.cause else UserError(f"{path}: {error.cause}", error.remedy)
 
 
+def _reader_of(path: Path, registry: Registry) -> Reader:
+    # Another package's reader knows its own files better than a general one of ours does.
+    kinds = sorted(
+        registry.working(Reader).values(),
+        key=lambda kind: kind.__module__.startswith("bcihub_plugins."),
+    )
+    for kind in kinds:
+        # One faulty reader must not close every format.
+        with contextlib.suppress(Exception):
+            if (reader := kind()).accepts(path):
+                return reader
+    endings = sorted({ending for kind in kinds for ending in kind.suffixes})
+    raise UserError(
+        f"{path} is a folder." if path.is_dir() else f"No reader takes {path}.",
+        f"Give a file that ends in one of: {', '.join(endings)}.",
+    )
+
+
 def _read(path: Path, registry: Registry) -> Recording:
     if not path.exists():
         raise UserError(f"There is no file {path}.", "Check its name and folder.")
     if path.is_file() and not path.stat().st_size:
         raise UserError(f"{path} is empty.", "Check that it was copied whole.")
-    readers = [each() for each in registry.working(Reader).values()]
-    # Another package's reader knows its own files better than a general one of ours does.
-    readers.sort(key=lambda each: type(each).__module__.startswith("bcihub_plugins."))
-    reader = next((each for each in readers if each.accepts(path)), None)
-    if reader is None:
-        endings = sorted({ending for each in readers for ending in each.suffixes})
-        raise UserError(
-            f"{path} is a folder." if path.is_dir() else f"No reader takes {path}.",
-            f"Give a file that ends in one of: {', '.join(endings)}.",
-        )
+    reader = _reader_of(path, registry)
     found = reader.read(path)
     if found.samples.shape != (len(found.info.channels), found.times_s.size):
         raise UserError(
@@ -98,14 +118,15 @@ def _read(path: Path, registry: Registry) -> Recording:
 def _mend(
     found: Recording, path: Path, labels: Sequence[str], unit: str | None, rate_hz: float | None
 ) -> Recording:
-    names = _column_names(found, path, labels)
+    warnings = list(found.warnings)
+    names = _column_names(found, path, labels, warnings)
     indexes, tidy_names = channels.pick_eeg(names)
     columns = list(zip(names, found.samples, strict=True))
     counter = next((values for name, values in columns if channels.is_counter(name)), None)
     stated_hz = found.info.rate_hz if 0 < found.info.rate_hz < math.inf else 0.0
     markers = [each for each in found.markers if math.isfinite(each.time_s)]
     clock = mend_clock(found.times_s, stated_hz or rate_hz or 0.0, markers, counter)
-    warnings = [*found.warnings, *clock.warnings]
+    warnings += clock.warnings
     if rate_hz and stated_hz and not math.isclose(rate_hz, stated_hz):
         warnings.append(f"The file's own rate, {stated_hz:g} Hz, was used and not {rate_hz:g} Hz.")
     if clock.rate_hz < channels.MIN_RATE_HZ:
@@ -141,7 +162,9 @@ def _gather_markers(
     return every
 
 
-def _column_names(found: Recording, path: Path, labels: Sequence[str]) -> list[str]:
+def _column_names(
+    found: Recording, path: Path, labels: Sequence[str], warnings: list[str]
+) -> list[str]:
     """A name for each column that tells what it holds, from everything that is known about it."""
     types = bids_channel_types(path)
     names = list(found.info.channels)
@@ -150,5 +173,8 @@ def _column_names(found: Recording, path: Path, labels: Sequence[str]) -> list[s
             if types.get(name, "EEG") != "EEG" and not channels.is_trigger(name):
                 names[index] = "Trigger" if types[name] == "TRIG" else "Other"
     if len(labels) != len(names):
-        names = channels.unmasked(names, found.samples)
+        for index, role in channels.hidden_roles(names, found.samples).items():
+            column = f"Column {names[index] or index + 1}"
+            warnings.append(f"{column} was taken for a {role.lower()} by its values, not for EEG.")
+            names[index] = role
     return channels.labelled(names, labels)

@@ -5,7 +5,7 @@ from bcihub.api import Offer, hookimpl
 _READERS = {
     "xdf": "xdf:XdfReader",
     "edf": "edf:EdfReader",
-    "gdf": "mne_formats:GdfReader",
+    "gdf": "gdf:GdfReader",
     "brainvision": "mne_formats:BrainVisionReader",
     "fif": "mne_formats:FifReader",
     "eeglab": "mne_formats:EeglabReader",

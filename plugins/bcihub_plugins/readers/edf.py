@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bcihub.api import Array, Marker, Recording, UserError
+from bcihub.api import Array, Marker, Recording, UserError, electrode_position
 from bcihub_plugins.readers.limits import check_columns, check_values
 from bcihub_plugins.readers.mne_formats import MneReader
 from bcihub_plugins.readers.units import MICROVOLTS_IN, voltage_unit
@@ -16,7 +16,7 @@ from bcihub_plugins.readers.units import MICROVOLTS_IN, voltage_unit
 # MNE turns these into volts, and leaves every other unit as it is.
 _MNE_FACTORS = {"uV": 1e-6, "\xb5V": 1e-6, "\x83\xcaV": 1e-6, "mV": 1e-3}
 _NOTES = ("EDF Annotations", "BDF Annotations")
-_TRIGGERS = ("status", "trigger")
+_EVENTS = re.compile(r"trig|mark|event|^sti", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,11 @@ class _Signal:
     label: str
     dimension: str
     per_record: int
+
+    @property
+    def is_trigger(self) -> bool:
+        """Whether MNE takes it for one."""
+        return self.label.lower() in ("status", "trigger")
 
 
 @dataclass(frozen=True)
@@ -56,8 +61,12 @@ class EdfReader(MneReader):
 
     def load(self, path: Path, raw: Any) -> Recording:
         header, recording = _read_header(path), super().load(path, raw)
-        signals = [each for each in _wanted(header.signals) if each.label.lower() not in _TRIGGERS]
-        unit = next(filter(None, (voltage_unit(each.dimension) for each in signals)), None)
+        signals = [each for each in _wanted(header.signals) if not each.is_trigger]
+        likely = _likely_eeg(header.signals)
+        unit = next(filter(None, (voltage_unit(each.dimension) for each in likely)), None)
+        warnings = recording.warnings
+        if others := [each.label for each in likely if each.per_record != signals[0].per_record]:
+            warnings += (f"These have another rate, and were left out: {', '.join(others)}.",)
         for signal, values in zip(signals, recording.samples, strict=False):
             own = voltage_unit(signal.dimension)
             as_written = 1e-6 / _MNE_FACTORS.get(signal.dimension, 1.0)
@@ -69,7 +78,8 @@ class EdfReader(MneReader):
             within_s = times_s[: signals[0].per_record]
             starts_s = _record_starts_s(path, header, times_s.size // within_s.size)
             times_s = np.add.outer(starts_s - starts_s[0], within_s).ravel()
-        return replace(recording, info=replace(recording.info, unit=unit), times_s=times_s)
+        info = replace(recording.info, unit=unit)
+        return replace(recording, info=info, times_s=times_s, warnings=warnings)
 
 
 def _read_header(path: Path) -> _Header:
@@ -103,24 +113,33 @@ def _text(field: bytes) -> str:
     return field.decode("latin-1").partition("\0")[0]
 
 
-def _wanted(signals: list[_Signal]) -> list[_Signal]:
-    """The triggers, and the signals that could be EEG: of the commonest rate, and not in % or °C."""
-    triggers = [each for each in signals if each.label.lower() in _TRIGGERS]
-    others = [each for each in signals if each.label not in _NOTES and each not in triggers]
+def _likely_eeg(signals: list[_Signal]) -> list[_Signal]:
+    """The signals that are most plainly EEG. They set the rate and the unit."""
+    others = [each for each in signals if each.label not in _NOTES and not each.is_trigger]
     if not others:
         raise UserError("It holds only annotations.", "Give the file that holds the EEG.")
-    voltages = [each for each in others if voltage_unit(each.dimension)]
-    rates = Counter(each.per_record for each in voltages or others)
+    named = [each for each in others if "EEG" in each.label or electrode_position(each.label)]
+    return named or [each for each in others if voltage_unit(each.dimension)] or others
+
+
+def _wanted(signals: list[_Signal]) -> list[_Signal]:
+    """What is at the EEG's rate and not in % or °C. MNE would resample all to the fastest."""
+    likely = _likely_eeg(signals)
+    rates = Counter(each.per_record for each in likely)
     usual = max(rates, key=lambda rate: (rates[rate], rate))
-    if voltages:
-        others = voltages + [each for each in others if not each.dimension]
-    kept = {each for each in others if each.per_record == usual}
-    kept |= {each for each in triggers if each.per_record <= usual}
-    return [each for each in signals if each in kept]
+    dimensions = {"", *(each.dimension for each in likely)}
+
+    def is_wanted(signal: _Signal) -> bool:
+        if signal.is_trigger:
+            return signal.per_record <= usual
+        could_be_eeg = signal.dimension in dimensions or voltage_unit(signal.dimension)
+        return signal.per_record == usual and bool(could_be_eeg or _EVENTS.search(signal.label))
+
+    return [each for each in signals if each.label not in _NOTES and is_wanted(each)]
 
 
 def _trigger_codes(values: Array) -> Array:
-    """Without BioSemi's status bits, or the upper lines that stay high when nothing is plugged in."""
+    """Without BioSemi's status bits, or the upper lines that stay high when unplugged."""
     codes = values.astype(np.int64) & 0xFFFF
     return (codes & ~(np.bitwise_and.reduce(codes) & 0xFF00)).astype(float)
 

@@ -1,7 +1,6 @@
 """The formats that MNE-Python opens."""
 
 import re
-import struct
 import warnings
 from abc import abstractmethod
 from dataclasses import replace
@@ -11,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from bcihub.api import Marker, Reader, Recording, StreamInfo, UserError, read_text
-from bcihub_plugins.readers.limits import check_columns, check_values
+from bcihub_plugins.readers.limits import check_columns
 
 _MAX_HEADER_BYTES = 4 * 1024 * 1024
 # Neuromag and EGI files hold each trigger line by itself, and their sum in one of these.
 _SUMMED_TRIGGERS = ("STI101", "STI 014")
 # Of all that MNE remarks on, these mean that something in the file was left out.
 _PASSED_ON = {
-    "does not match the file size": "The file is not as long as its header says: it may be cut short.",
+    "does not match the file size": "The file may be cut short: its header gives another size.",
     "Invalid tag": "The file is cut short. What is whole was read.",
     "Omitted": "Some events lie outside the samples, and were left out.",
 }
@@ -77,26 +76,6 @@ class MneReader(Reader):
         )
 
 
-class GdfReader(MneReader):
-    """GDF 1 and 2, as written by BioSig and OpenViBE."""
-
-    suffixes = (".gdf",)
-
-    def open_raw(self, mne: Any, path: Path) -> Any:
-        with path.open("rb") as file:
-            start = file.read(256)
-            if not start.startswith(b"GDF") or len(start) < 256:
-                raise UserError("It does not start as a GDF file does.", "Check the file.")
-            records, count = struct.unpack_from(
-                "<q8xI" if start[4:5] == b"1" else "<q8xH", start, 236
-            )
-            check_columns(count)
-            file.seek(256 + 216 * count)
-            per_record = int(np.frombuffer(file.read(4 * count), "<u4").sum())
-        check_values(path, max(records, 1) * per_record)
-        return mne.io.read_raw_gdf(path)
-
-
 class BrainVisionReader(MneReader):
     """BrainVision: a .vhdr with its .eeg and .vmrk beside it."""
 
@@ -138,8 +117,9 @@ class FifReader(MneReader):
         beside = [path.with_name(f"{each}{join}eve.fif") for each in stems for join in "-_"]
         markers = super().markers(mne, path, raw)
         found = next((each for each in beside if each.is_file()), None)
-        if found:
-            for sample, _, code in mne.read_events(found):
-                marker = Marker(float((sample - raw.first_samp) / raw.info["sfreq"]), str(code))
-                markers.append(marker)
+        rate_hz = raw.info["sfreq"]
+        own = {(round(each.time_s * rate_hz), each.text) for each in markers}
+        for sample, _, code in mne.read_events(found).tolist() if found else ():
+            if (sample - raw.first_samp, str(code)) not in own:
+                markers.append(Marker((sample - raw.first_samp) / rate_hz, str(code)))
         return markers

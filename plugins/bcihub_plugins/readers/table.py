@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bcihub.api import Array, UserError, read_text
-from bcihub_plugins.readers.table_layout import COMMENT_MARKS, Layout, find_layout, split
+from bcihub_plugins.readers.table_layout import COMMENT, Layout, find_layout, split
 
 # Small enough that one odd row sends few others down the slow path.
 _BLOCK_CHARACTERS = 200_000
@@ -117,7 +117,7 @@ class _Parser:
         rows: list[list[str]] = []
         for number, line in enumerate(lines, first_line):
             cells = split(line, self.layout.delimiter)
-            if not any(cells) or cells[0].startswith(COMMENT_MARKS) or line in self.layout.preamble:
+            if not any(cells) or COMMENT.match(cells[0]) or line in self.layout.preamble:
                 continue
             if len(cells) < self.layout.needed and number == self.last_line:
                 self.warnings.append(

@@ -11,7 +11,7 @@ from bcihub_plugins.readers.table_time import time_columns, unix_scale
 from bcihub_plugins.readers.units import voltage_unit
 
 _RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)?|\bs?rate|\bsfreq|\bfs|^time(?=:\d+hz))[ _]?(?:\(?hz\)?)?"
+    r"(?:sampling|sampl\w*[ _]?(?:rate|freq\w*)|\bs?rate|\bsfreq|\bfs)[ _]?(?:\(?hz\)?)?"
     r"[\s\"]*[=:,;\t][\s\"]*(?:eeg_)?(\d+(?:[.,]\d(?!\d))?(?:\.\d+)?)",
     re.IGNORECASE,
 )
@@ -47,7 +47,7 @@ class Columns:
 
 def describe(table: Table) -> Columns:
     preamble, header = table.layout.preamble, table.layout.names
-    rates = (_RATE.search(line) for line in preamble if not re.match(r"\W*samples\b", line, re.I))
+    rates = (_RATE.search(line[:2000]) for line in preamble)
     rate_hz = next((float(found[1].replace(",", ".")) for found in rates if found), 0.0)
     openbci = any("openbci raw" in line.lower() for line in preamble)
     if any(header):
@@ -67,7 +67,7 @@ def _from_header(table: Table) -> tuple[list[str | None], str | None]:
     names: list[str | None] = []
     units = set()
     for column, name in enumerate(header):
-        parts = _NAME_AND_UNIT.fullmatch(name)
+        parts = _NAME_AND_UNIT.fullmatch(name[:200])
         if parts and (unit := voltage_unit(parts[2] or parts[3])):
             name = parts[1]
             units.add(unit)
@@ -91,7 +91,7 @@ def _from_header(table: Table) -> tuple[list[str | None], str | None]:
 
 
 def _old_openbci(table: Table) -> list[str | None]:
-    """Before version 5: a counter, the EEG, up to five other values, and from version 3 the time."""
+    """Before version 5: a counter, the EEG, a few other values, and from version 3 the time."""
     width = len(table.numbers)
     times = [column for column in time_columns(table, [""] * width) if column]
     values = min(times, default=width) - 1

@@ -9,7 +9,8 @@ from bcihub.api import UserError
 from bcihub_plugins.readers.limits import check_columns
 from bcihub_plugins.readers.units import voltage_unit
 
-COMMENT_MARKS = ("#", "%")
+# Not a spreadsheet's #N/A or #DIV/0!.
+COMMENT = re.compile(r"[#%](?!N/A$|[A-Z/0]+[!?]$)")
 _HEAD_CHARACTERS = 400_000
 _HEAD_LINES = 300
 _NUMBER_LIKE = re.compile(r"[-+−]?[.,]?\d|nan$", re.IGNORECASE)
@@ -44,7 +45,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def find_layout(text: str) -> Layout:
     lines = text[:_HEAD_CHARACTERS].split("\n")
-    if len(text) > _HEAD_CHARACTERS:
+    if len(text) > _HEAD_CHARACTERS and len(lines) > 1:
         lines.pop()
     lines = lines[:_HEAD_LINES]
     delimiter = _delimiter([line for line in lines if line.strip()][-40:])
@@ -65,6 +66,7 @@ def find_layout(text: str) -> Layout:
     if not names and len(body) > 1 and _counts_columns(body[0]):
         # pandas writes 0, 1, 2... above columns that have no names.
         first += 1
+    check_columns(len(names) or width)
     return Layout(
         delimiter,
         _has_decimal_commas(body, delimiter),
@@ -92,7 +94,7 @@ def _delimiter(lines: list[str]) -> str:
 def _holds_values(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     numeric = sum(bool(_NUMBER_LIKE.match(cell)) for cell in filled)
-    return not filled[0].startswith(COMMENT_MARKS) and 2 * numeric >= len(filled)
+    return not COMMENT.match(filled[0]) and 2 * numeric >= len(filled)
 
 
 def _filled_width(cells: list[str]) -> int:
@@ -108,7 +110,7 @@ def _header(above: list[list[str]], needed: int) -> list[str]:
             units = cells
             continue
         named = sum(map(bool, cells))
-        if cells[0].startswith(COMMENT_MARKS) and (len(cells) < max(needed, 2) or "=" in cells[0]):
+        if COMMENT.match(cells[0]) and (len(cells) < max(needed, 2) or "=" in cells[0]):
             continue
         if 2 * named > needed and not any(re.search(r"=|: ", cell) for cell in cells):
             names = [cells[0].lstrip("#% "), *cells[1:]]

@@ -23,16 +23,17 @@ def time_columns(table: Table, names: list[str]) -> list[int]:
     """The columns that tell the time, by name or else by their values. Numbers come first."""
     found = [
         column
-        for column, name in enumerate(names)
+        for column, (name, values) in enumerate(zip(names, table.numbers, strict=True))
         if _NAME.search(name)
         or _is_clock(table, column)
-        or (not name and _rises(table.numbers[column]))
+        or unix_scale(values)
+        or (not name and _rises(values))
     ]
     return sorted(found, key=lambda column: _is_clock(table, column))
 
 
 def seconds(table: Table, column: int, name: str, warnings: list[str]) -> Array | None:
-    """A time column in seconds from its first row, or None if it stands still or only counts."""
+    """A time column in seconds from its start, or None if it stands still or only counts."""
     clock = _is_clock(table, column)
     values = _clock_seconds(table, column) if clock else table.numbers[column]
     known = values[np.isfinite(values)]
@@ -51,13 +52,14 @@ def seconds(table: Table, column: int, name: str, warnings: list[str]) -> Array 
             warnings.append(
                 f"The time column states no unit, and was taken as 1/{per_second:.0f} s."
             )
-    return np.asarray((values - known[0]) / per_second)
+    return np.asarray((values - np.median(known[:5])) / per_second)
 
 
 def unix_scale(values: Array) -> float | None:
     """How many of the values' units make a second, if they are Unix times."""
     middle = values[values.size // 2]
-    return next((each for each in _UNITS if _UNIX_S[0] < middle / each < _UNIX_S[1]), None)
+    scale = next((each for each in _UNITS if _UNIX_S[0] < middle / each < _UNIX_S[1]), None)
+    return scale if scale and np.mean(np.diff(values[:1000]) < 0) < 0.4 else None
 
 
 def _is_clock(table: Table, column: int) -> bool:
@@ -67,8 +69,6 @@ def _is_clock(table: Table, column: int) -> bool:
 
 def _rises(values: Array) -> bool:
     """Whether values rise as steadily as only times and row numbers do."""
-    if unix_scale(values):
-        return True
     head = values[:5000]
     lag = min(50, head.size // 4)
     if lag < 2 or not np.isfinite(head).all():

@@ -172,7 +172,7 @@ def _layout(stream: Stream, rows: Any) -> tuple[StreamInfo, Array]:
     for index, channel in enumerate(described):
         kind, unit = channel.get("type", ""), channel.get("unit", "")
         trigger = bool(_EVENT_TYPE.search(kind))
-        if trigger or not typed or kind.lower() in ("eeg", ""):
+        if trigger or kind.lower() in ("eeg", "") or not (typed or _OTHER_TYPE.search(kind)):
             kept.append(index)
             names.append("Trigger" if trigger else channel.get("label") or channel.get("name", ""))
             units.append(None if trigger else voltage_unit(unit) or _POWERS.get(unit))

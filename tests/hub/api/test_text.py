@@ -1,0 +1,50 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from bcihub.api import UserError, read_text
+
+MARKED = ["utf-8", "utf-8-sig", "utf-16", "utf-32"]
+LINES = st.lists(st.text(st.characters(exclude_categories=["Cc", "Cs", "Cf"])), max_size=5)
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("text") / "a.txt"
+
+
+@given(LINES, st.sampled_from(MARKED), st.sampled_from(["\n", "\r\n", "\r"]))
+def test_any_unicode_and_any_line_ending(path, lines, encoding, ending):
+    path.write_bytes(ending.join(lines).encode(encoding))
+    assert read_text(path) == "\n".join(lines)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf16_without_a_mark(path, encoding):
+    path.write_bytes("pilot: Zoë\r\n".encode(encoding))
+    assert read_text(path) == "pilot: Zoë\n"
+
+
+def test_a_code_page_is_not_guessed(path):
+    path.write_bytes("version: 1\npilot: Zoë\n".encode("cp1252"))
+    with pytest.raises(UserError, match="line 2: this is not UTF-8"):
+        read_text(path)
+    assert read_text(path, code_page="cp1252").endswith("Zoë\n")
+
+
+@given(st.binary(max_size=40))
+def test_any_bytes_give_text_or_a_plain_error(path, data):
+    path.write_bytes(data)
+    try:
+        assert "\r" not in read_text(path)
+    except UserError as error:
+        assert f"{path}, line " in error.cause
+
+
+def test_files_that_cannot_be_read(path):
+    path.write_bytes(b"x" * 2049)
+    assert len(read_text(path, 2049)) == 2049
+    causes = {path: "limit of 2 KB", path.parent: "Cannot read", path.parent / "b": "no file"}
+    for each, cause in causes.items():
+        with pytest.raises(UserError, match=cause):
+            read_text(each, 2048)
