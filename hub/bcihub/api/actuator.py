@@ -34,7 +34,10 @@ class Actuator(Plugin, ABC):
         """Put out continuous values. Nothing may move while `frame.blocked` is set."""
 
     def safe(self) -> None:
-        """Release keys and stop motion. May be called twice, and without `open`."""
+        """Release keys and stop motion. May be called twice, and without `open`.
+
+        If another call hangs, this one comes from a second thread.
+        """
 
     def close(self) -> None:
         """Let go of the device. Follows `safe`. May be called twice, and without `open`."""

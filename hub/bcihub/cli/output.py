@@ -2,8 +2,9 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -11,6 +12,22 @@ import typer
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 ProfileArgument = Annotated[
     str, typer.Argument(metavar="PROFILE", help="A pilot's name, or the path of a profile.")
+]
+RecordingsArgument = Annotated[
+    list[str], typer.Argument(metavar="REC...", help="Recordings, in any format that can be read.")
+]
+ModelOption = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="The model to use. By default, the pilot's newest that fits."
+    ),
+]
+HeadlessFlag = Annotated[
+    bool,
+    typer.Option("--headless", help="No window. A simulated or recorded pilot runs at full speed."),
+]
+SeedOption = Annotated[
+    int | None, typer.Option(min=0, metavar="N", help="Makes chance repeat. By default, random.")
 ]
 
 
@@ -52,3 +69,26 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         # As Text, so that brackets in a name are not taken for markup.
         grid.add_row(*(Text("-" if cell is None else str(cell)) for cell in row))
     Console().print(grid)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float, str], None]]:
+    """A bar on standard error. Call what it gives with the share done and what is being done."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn
+
+    console = Console(stderr=True)
+    columns = ("{task.description:<12}", BarColumn(), TaskProgressColumn())
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("", total=1.0)
+        yield lambda share, doing: bar.update(task, completed=share, description=doing)
+
+
+def percent(share: float | None) -> str | None:
+    return None if share is None else f"{share:.0%}"
+
+
+def number(value: float | None, unit: str = "", digits: int = 1) -> str | None:
+    return None if value is None else f"{value:.{digits}f} {unit}".strip()

@@ -1,0 +1,48 @@
+"""bcihub train"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from bcihub.cli import output
+
+
+def command(
+    profile: output.ProfileArgument,
+    recordings: output.RecordingsArgument,
+    model: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Where to save it. By default, in the pilot's folder."),
+    ] = None,
+    decoder: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Another decoder than the profile's.")
+    ] = None,
+    as_json: output.JsonFlag = False,
+) -> None:
+    """Train a model on recordings, from one day or several."""
+    from bcihub.profile import load_profile
+    from bcihub.training.fitting import train
+    from bcihub.training.outcome import outcome
+
+    with output.results(as_json) as document:
+        loaded = load_profile(profile)
+        loaded = loaded.with_decoder(decoder) if decoder else loaded
+        with output.progress_bar() as progress:
+            document |= outcome(loaded, train(loaded, recordings, model, progress))
+        show_training(document)
+
+
+def show_training(document: dict[str, Any]) -> None:
+    from bcihub.training.outcome import in_words
+
+    for text in document["warnings"]:
+        output.warn(text)
+    counts = ", ".join(f"{count} {name}" for name, count in document["trials"].items())
+    output.say(f"Trained '{document['decoder']}' on {counts}.")
+    if curve := document["accuracy_by_repetitions"]:
+        rows = [(i, output.percent(share)) for i, share in enumerate(curve, start=1)]
+        output.table(["Repetitions", "Selections right"], rows)
+    for line in in_words(document):
+        output.say(line)
+    output.say(f"Model: {document['model']}")

@@ -1,0 +1,1 @@
+"""Samples in, commands out. No thread, clock, file or socket."""

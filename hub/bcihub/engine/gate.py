@@ -1,0 +1,117 @@
+"""Decides from the signal's levels when nothing may be sent, and says why."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from bcihub.api import Array, electrode_position
+from bcihub.engine.levels import FAST, LOST, MAINS, OFFSET, SLOW, SPAN, STUCK
+
+# Each limit is a multiple of the channel's median in calibration.
+_BLINK = 4.0
+_MUSCLE = 3.5
+_POP = 9.0
+_OUT_OF_RANGE = 20.0
+_FLAT = 0.02
+# Without a calibration, and for the mains, limits can only be in µV.
+_FLAT_UV = 0.05
+_NOISY_UV = 150.0
+_MAINS_UV = 50.0
+_RAIL_UV = 900.0
+_STATES = np.array(["good", "mains", "noisy", "flat", "railed"])
+_BLINK_S = 0.5
+
+
+@dataclass(frozen=True)
+class Block:
+    """A blink passes quickly. An artifact spoils its window. A bad signal also stops devices."""
+
+    reason: str
+    severity: Literal["blink", "artifact", "bad"]
+
+
+def eye_channels(channels: Sequence[str]) -> list[int]:
+    """The channels nearest the eyes. If none has a known place, any of them may be."""
+    ahead = [(electrode_position(name) or (0.0, -math.inf))[1] for name in channels]
+    if max(ahead) == -math.inf:
+        return list(range(len(channels)))
+    return [i for i, y in enumerate(ahead) if y >= max(0.45, max(ahead) - 0.15)]
+
+
+class Gate:
+    """`needed` indexes the channels that the decoder uses. The others still show artifacts."""
+
+    def __init__(
+        self, channels: Sequence[str], needed: Sequence[int], usual: Array | None, window_s: float
+    ) -> None:
+        self._channels = tuple(channels)
+        self._needed = np.zeros(len(channels), dtype=bool)
+        self._needed[list(needed)] = True
+        self._eyes = eye_channels(channels)
+        # Blinks are large near the eyes, and must not be taken for a faulty electrode.
+        self._leeway = np.ones(len(channels))
+        self._leeway[self._eyes] = 2.0
+        self._window_s = window_s
+        self._until_s: dict[str, float] = {}
+        self._blocks: dict[str, Block] = {}
+        #: The calibrated levels, shaped (3, channels), once they are known.
+        self.usual = usual
+        self.quality = dict.fromkeys(channels, "good")
+        #: When the signal was last anything but clean.
+        self.dirty_s = -math.inf
+
+    def raise_block(self, time_s: float, block: Block) -> None:
+        self.dirty_s = time_s
+        self._blocks[block.severity] = block
+        wait_s = _BLINK_S if block.severity == "blink" else self._window_s
+        self._until_s[block.severity] = time_s + wait_s
+
+    def block(self, time_s: float) -> Block | None:
+        """The most serious block that is still in force."""
+        for severity in ("bad", "artifact", "blink"):
+            if time_s < self._until_s.get(severity, -math.inf):
+                return self._blocks[severity]
+        return None
+
+    def judge(self, time_s: float, levels: Array) -> None:
+        if self.usual is None:
+            flat, wild = levels[SPAN] < _FLAT_UV, levels[SLOW] + levels[FAST] > _NOISY_UV
+            found = self._electrodes(levels, flat, wild)
+        else:
+            ratios = levels[: SPAN + 1] / self.usual
+            flat, wild = ratios[SPAN] < _FLAT, ratios[SPAN] > _OUT_OF_RANGE * self._leeway
+            found = self._electrodes(levels, flat, wild) or self._artifact(ratios)
+        if found:
+            self.raise_block(time_s, found)
+
+    def _electrodes(self, levels: Array, flat: np.ndarray, wild: np.ndarray) -> Block | None:
+        stuck = flat | (levels[STUCK] > 0.9) & (levels[SPAN] > _RAIL_UV)
+        states = np.where(wild, 2, levels[MAINS] > _MAINS_UV)
+        if stuck.any():
+            states[stuck] = 3 + (np.maximum(levels[OFFSET], levels[SPAN]) > _RAIL_UV)[stuck]
+        self.quality = dict(zip(self._channels, _STATES[states].tolist(), strict=True))
+        lost = levels[LOST] * self._needed
+        if lost.max() > 0.2:
+            where = "" if levels[LOST].min() > 0.2 else f" on {self._channels[lost.argmax()]}"
+            return Block(f"samples are being lost{where}", "bad")
+        faulty = np.flatnonzero((states >= 2) & self._needed)
+        if not faulty.size:
+            return None
+        first = self._channels[faulty[0]]
+        others = f" (and {faulty.size - 1} more)" if faulty.size > 1 else ""
+        return Block(f"electrode {first} is {self.quality[first]}{others}", "bad")
+
+    def _artifact(self, ratios: Array) -> Block | None:
+        if np.count_nonzero(ratios[FAST] > _MUSCLE) >= max(1, len(self._channels) / 4):
+            return Block("jaw or muscle tension", "artifact")
+        slow = ratios[SLOW]
+        worst = int((slow * self._needed).argmax())
+        # A blink reaches its neighbours; a pop is on one electrode alone.
+        if slow[worst] > _POP and np.count_nonzero(slow > slow[worst] / 4) == 1:
+            return Block(f"electrode {self._channels[worst]} popped", "artifact")
+        if np.count_nonzero(slow[self._eyes] > _BLINK) >= min(2, len(self._eyes) or 1):
+            return Block("blink or eye movement", "blink")
+        return Block("movement", "artifact") if slow[worst] > _POP else None

@@ -1,0 +1,66 @@
+"""The part of a profile that can change during a run, as plain data that a recording keeps."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from bcihub.api import Action, Control, Schema
+
+#: The target through which a pilot controls the hub itself.
+HUB = "hub"
+MAIN = "main"
+MODE = "mode "
+
+Trigger = tuple[tuple[str, ...], bool]
+
+
+def hub_actions(modes: Sequence[str]) -> list[Action]:
+    labels = {
+        "pause": "Pause",
+        "resume": "Resume",
+        "next": "Start the next game",
+        "standby": "Go on standby",
+        "wake": "Wake from standby",
+        "stop": "Emergency stop",
+    }
+    if modes:
+        labels |= {MODE + mode: f"Switch to mode {mode}" for mode in (MAIN, *modes)}
+    return [Action(name, label, "once") for name, label in labels.items()]
+
+
+class Route(Schema):
+    """One line of a mapping: an intent, a sequence of two or a long hold, and its action."""
+
+    mode: str = MAIN
+    target: str
+    intents: tuple[str, ...]
+    hold: bool = False
+    action: str
+    kind: Literal["tap", "once", "hold", "silent"] = "tap"
+
+    @property
+    def trigger(self) -> Trigger:
+        return self.intents, self.hold
+
+    @property
+    def plain(self) -> bool:
+        return len(self.intents) == 1 and not self.hold
+
+    @property
+    def to_hub(self) -> bool:
+        return self.target == HUB
+
+    @property
+    def wording(self) -> str:
+        """The trigger as a profile writes it."""
+        return "hold " * self.hold + " then ".join(self.intents)
+
+
+class Rules(Schema):
+    control: Control = Control()
+    routes: tuple[Route, ...] = ()
+    sequence_s: float = 4.0
+    hold_s: float = 4.0
+    wait_for_gestures: bool = False
+    marker_delay_s: float = 0.0
+    #: The game that takes a selected choice as its action, when there are no fixed intents.
+    direct_target: str | None = None

@@ -1,0 +1,209 @@
+"""Reads a profile, and checks each part against the plugin that it names."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from bcihub import pilots
+from bcihub.api import (
+    Actuator,
+    Decoder,
+    Design,
+    Document,
+    Driver,
+    Game,
+    Paradigm,
+    Stimulator,
+    UserError,
+    plain_name,
+    suggest,
+)
+from bcihub.api.document import DocumentError
+from bcihub.discovery import Registry, discover
+from bcihub.discovery.registry import kind_of
+from bcihub.engine.rules import HUB
+from bcihub.markers import event_meaning
+from bcihub.profile.mapping import read_routes
+from bcihub.profile.profile import P, Profile, Use, find_decoder
+from bcihub.profile.schema import VERSION, ProfileFile, clashing_names
+from bcihub.recordings import event_key
+
+Place = tuple[str | int, ...]
+
+
+def load_profile(name: str | Path) -> Profile:
+    """Load the profile at a path, or of the pilot with that name. Raises UserError."""
+    return parse_profile(pilots.profile_path(str(name)))
+
+
+def parse_profile(path: Path, text: str | None = None, registry: Registry | None = None) -> Profile:
+    """Check the profile at `path`, or `text` as if it were saved there."""
+    return _Loader(Document(path, text), registry or discover()).load()
+
+
+class _Loader:
+    def __init__(self, document: Document, registry: Registry) -> None:
+        self.document = document
+        self.registry = registry
+
+    def load(self) -> Profile:
+        settings = self.settings()
+        paradigm = self.use(Paradigm, settings.paradigm, ("paradigm",))
+        with self.at(("paradigm",)):
+            design = paradigm.make().design()
+        actuators = self.actuators(settings)
+        games = self.games(settings, actuators)
+        self.check_thresholds(settings, design)
+        self.check_cues(settings)
+        return Profile(
+            path=self.document.path,
+            text=self.document.text,
+            folder=pilots.folder_of(self.document.path, settings.pilot),
+            settings=settings,
+            registry=self.registry,
+            driver=self.use(Driver, settings.driver, ("driver",)) if settings.driver else None,
+            paradigm=paradigm,
+            design=design,
+            stimulator=self.stimulator(settings, paradigm),
+            decoder=self.decoder(settings, paradigm, design),
+            actuators=actuators,
+            games=games,
+            routes=read_routes(self.document, settings, design, actuators, games),
+            events=self.events(settings, design),
+        )
+
+    @contextmanager
+    def at(self, place: Place) -> Iterator[None]:
+        """Give a plugin's complaint the file and the line."""
+        try:
+            yield
+        except DocumentError:
+            raise
+        except UserError as error:
+            raise self.document.error(place, error.cause, error.remedy) from None
+
+    def settings(self) -> ProfileFile:
+        data = self.document.data
+        if not isinstance(data, dict):
+            raise self.document.error(
+                (), "this is not a profile.", "Make one with: bcihub profile new NAME"
+            )
+        # Before the keys, since a newer format may have keys that this one does not know.
+        version = data.get("version")
+        if isinstance(version, int | float) and version > VERSION:
+            raise self.document.error(
+                ("version",),
+                f"the profile has format version {version}, newer than this bcihub's {VERSION}.",
+                "Upgrade bcihub.",
+            )
+        return self.document.check(ProfileFile)
+
+    def name_and_options(self, value: Any, place: Place) -> tuple[str, dict[str, Any]]:
+        if isinstance(value, str):
+            return value, {}
+        if not isinstance(value, dict) or not isinstance(value.get("use"), str):
+            keys = value if isinstance(value, dict) else ()
+            spaced = " Put a space after each colon." if any(":" in key for key in keys) else ""
+            raise self.document.error(
+                place,
+                f"{place[0]} does not say which plugin to use.",
+                f"Write its name, or 'use: NAME' beside its options.{spaced}",
+            )
+        return value["use"], {key: each for key, each in value.items() if key != "use"}
+
+    def use(self, base: type[P], value: Any, place: Place) -> Use[P]:
+        name, options = self.name_and_options(value, place)
+        with self.at((*place, "use")):
+            plugin = self.registry.plugin(base, name)
+        name = self.registry.entry(kind_of(base), name).name
+        return Use(name, plugin, self.document.check(plugin.Options, place, options))
+
+    def decoder(
+        self, settings: ProfileFile, paradigm: Use[Paradigm], design: Design
+    ) -> Use[Decoder]:
+        name, options = self.name_and_options(settings.decoder or "auto", ("decoder",))
+        with self.at(("decoder", "use")):
+            name, plugin = find_decoder(self.registry, name, paradigm.plugin, design)
+        return Use(name, plugin, self.document.check(plugin.Options, ("decoder",), options))
+
+    def stimulator(self, settings: ProfileFile, paradigm: Use[Paradigm]) -> Use[Stimulator] | None:
+        value = settings.stimulator or paradigm.plugin.default_stimulator
+        if value in (None, "none", {"use": "none"}):
+            return None
+        if paradigm.plugin.default_stimulator is None:
+            raise self.document.error(
+                ("stimulator",), f"'{paradigm.name}' has no stimuli.", "Remove the stimulator."
+            )
+        stimulator = self.use(Stimulator, value, ("stimulator",))
+        if settings.photosensitive and stimulator.plugin.visual:
+            raise self.document.error(
+                ("photosensitive",),
+                f"this pilot is photosensitive, and '{stimulator.name}' flickers or flashes.",
+                "Use imagery (mi), touch (tactile) or sound (auditory).",
+            )
+        return stimulator
+
+    def actuators(self, settings: ProfileFile) -> dict[str, Use[Actuator]]:
+        found: dict[str, Use[Actuator]] = {}
+        for i, value in enumerate(settings.actuators):
+            options = dict(value) if isinstance(value, dict) else value
+            given = options.pop("id", None) if isinstance(options, dict) else None
+            use = self.use(Actuator, options, ("actuators", i))
+            name = use.name if given is None else str(given)
+            if clashing_names([HUB, *found, name]):
+                raise self.document.error(
+                    ("actuators", i),
+                    f"the name '{name}' is taken.",
+                    "Give this actuator a name of its own with 'id: NAME'.",
+                )
+            found[name] = use
+        return found
+
+    def games(
+        self, settings: ProfileFile, actuators: dict[str, Use[Actuator]]
+    ) -> dict[str, Use[Game]]:
+        """The games that have options or a mapping."""
+        found: dict[str, Use[Game]] = {}
+        for name, options in settings.games.items():
+            use = self.use(Game, {**options, "use": name}, ("games", name))
+            with self.at(("games", name)):
+                use.make().check()
+            found[use.name] = use
+        mappings = (settings.mapping, *settings.modes.values())
+        mapped = {plain_name(target) for mapping in mappings for target in mapping}
+        mapped -= {plain_name(name) for name in (*actuators, *found)}
+        for name in self.registry.names("game"):
+            if plain_name(name) in mapped:
+                found[name] = self.use(Game, name, ("mapping", name))
+        return found
+
+    def check_thresholds(self, settings: ProfileFile, design: Design) -> None:
+        for intent in settings.control.thresholds:
+            if design.intents and intent not in design.intents:
+                raise self.document.error(
+                    ("control", "thresholds", intent),
+                    f"'{intent}' is not one of the intents.",
+                    suggest(intent, design.intents),
+                )
+
+    def check_cues(self, settings: ProfileFile) -> None:
+        cues = settings.calibration.cues
+        if cues == "arrows":
+            return
+        able = [name for name, game in self.registry.working(Game).items() if game.gives_cues]
+        if cues not in able:
+            raise self.document.error(
+                ("calibration", "cues"),
+                f"'{cues}' cannot give cues.",
+                suggest(cues, ["arrows", *able]),
+            )
+
+    def events(self, settings: ProfileFile, design: Design) -> dict[str, str]:
+        meanings: dict[str, str] = {}
+        for event, meaning in settings.recording.events.items():
+            with self.at(("recording", "events", event)):
+                if event_key(event) in meanings:
+                    raise UserError(f"the event '{event}' is given twice.", "Keep one.")
+                meanings[event_key(event)] = event_meaning(meaning, design)
+        return meanings

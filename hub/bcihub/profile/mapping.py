@@ -1,0 +1,143 @@
+"""From a profile's `mapping` and `modes` to the engine's routes."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from bcihub.api import Action, Actuator, Design, Document, Game, plain_name, suggest
+from bcihub.api.commands import find_action
+from bcihub.engine.rules import HUB, MAIN, Route, hub_actions
+from bcihub.profile.profile import Use
+from bcihub.profile.schema import ProfileFile, clashing_names
+
+Place = tuple[str | int, ...]
+
+
+def read_routes(
+    document: Document,
+    settings: ProfileFile,
+    design: Design,
+    actuators: Mapping[str, Use[Actuator]],
+    games: Mapping[str, Use[Game]],
+) -> tuple[Route, ...]:
+    if twice := clashing_names([MAIN, *settings.modes]):
+        raise document.error(("modes", twice), f"the name '{twice}' is taken.", "Rename the mode.")
+    reader = _Reader(document, design, actuators, games, [*map(plain_name, settings.modes)])
+    routes = [*reader.routes(MAIN, settings.mapping, ("mapping",))]
+    for mode, mapping in settings.modes.items():
+        routes += reader.routes(plain_name(mode), mapping, ("modes", mode))
+        # The pilot's ways to pause and to leave carry over, unless the mode has its own.
+        own = {each.trigger for each in routes if each.mode == plain_name(mode) and each.to_hub}
+        routes += [
+            each.model_copy(update={"mode": plain_name(mode)})
+            for each in routes
+            if each.mode == MAIN and each.to_hub and each.trigger not in own
+        ]
+    for mode in {each.mode for each in routes}:
+        actions = {each.action for each in routes if each.to_hub and each.mode == mode}
+        if "standby" in actions and "wake" not in actions:
+            raise document.error(
+                ("mapping", HUB),
+                "the pilot could go on standby but never wake.",
+                "Map a sequence or a long hold to 'wake'.",
+            )
+    return tuple(routes)
+
+
+class _Reader:
+    def __init__(
+        self,
+        document: Document,
+        design: Design,
+        actuators: Mapping[str, Use[Actuator]],
+        games: Mapping[str, Use[Game]],
+        modes: Sequence[str],
+    ) -> None:
+        self.document = document
+        self.design = design
+        self.modes = modes
+        self.targets: dict[str, Actuator | Game | None] = {HUB: None}
+        self.targets |= {name: use.make() for name, use in games.items()}
+        self.targets |= {name: use.make() for name, use in actuators.items()}
+
+    def routes(
+        self, mode: str, mapping: Mapping[str, Mapping[str, str | list[str]]], base: Place
+    ) -> Iterator[Route]:
+        if twice := clashing_names([*mapping]):
+            raise self.document.error((*base, twice), f"'{twice}' is given twice.", "Keep one.")
+        for written, lines in mapping.items():
+            target = self.target(written, (*base, written))
+            if twice := clashing_names([*lines]):
+                place = (*base, written, twice)
+                raise self.document.error(place, f"'{twice}' is given twice.", "Keep one.")
+            for trigger, names in lines.items():
+                place = (*base, written, trigger)
+                intents, hold = self.trigger(trigger, place)
+                for name in [names] if isinstance(names, str) else names:
+                    action = self.action(target, name, place)
+                    route = Route(
+                        mode=mode,
+                        target=target,
+                        intents=intents,
+                        hold=hold,
+                        action=action.name,
+                        kind=action.kind,
+                    )
+                    self.check(route, place)
+                    yield route
+
+    def target(self, written: str, place: Place) -> str:
+        for name in self.targets:
+            if plain_name(name) == plain_name(written):
+                return name
+        raise self.document.error(
+            place,
+            f"'{written}' is neither an installed game nor listed under 'actuators'.",
+            suggest(written, dict.fromkeys([*self.targets, "race", "wheelchair", "board"])),
+        )
+
+    def trigger(self, written: str, place: Place) -> tuple[tuple[str, ...], bool]:
+        """Read `feet`, `left_hand then right_hand` or `hold feet`."""
+        if plain_name(written) in self.design.intents:
+            return (plain_name(written),), False
+        rest, holds = re.subn(r"(?i)^\s*hold\s+", "", written)
+        intents = tuple(plain_name(part) for part in re.split(r"(?i)\s+then\s+", rest))
+        if len(intents) + holds > 2:
+            raise self.document.error(
+                place, f"'{written}' is too long.", "Write 'a', 'a then b' or 'hold a'."
+            )
+        for intent in intents:
+            if self.design.intents and intent not in self.design.intents:
+                raise self.document.error(
+                    place,
+                    f"'{intent}' is not one of the intents.",
+                    suggest(intent, self.design.intents),
+                )
+        if holds and self.design.locked:
+            raise self.document.error(place, "a selection cannot be held.", "Use 'a then b'.")
+        return intents, bool(holds)
+
+    def action(self, target: str, name: str, place: Place) -> Action:
+        plugin = self.targets[target]
+        actions = hub_actions(self.modes) if plugin is None else plugin.actions()
+        found = plugin.action(name) if isinstance(plugin, Actuator) else find_action(actions, name)
+        if found is None:
+            raise self.document.error(
+                place,
+                f"{target} has no action '{name}'.",
+                suggest(name, [each.name for each in actions]),
+            )
+        return found
+
+    def check(self, route: Route, place: Place) -> None:
+        if self.design.idle in route.intents and route.kind != "silent":
+            raise self.document.error(
+                place,
+                f"'{self.design.idle}' is the idle intent, so it never sends '{route.action}'.",
+                "Map another intent to it.",
+            )
+        if route.to_hub and route.action == "wake" and route.plain:
+            raise self.document.error(
+                place,
+                "waking needs a deliberate signal, and one intent can fire by accident.",
+                "Use a sequence ('a then b') or a long hold ('hold a').",
+            )

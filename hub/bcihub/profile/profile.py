@@ -1,0 +1,94 @@
+"""A profile whose every name has been checked against the installed plugins."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from bcihub.api import Actuator, Decoder, Design, Driver, Game, Paradigm, Plugin, Stimulator
+from bcihub.api.errors import UserError
+from bcihub.discovery import Registry
+from bcihub.engine.rules import Route
+from bcihub.profile.schema import ProfileFile
+
+P = TypeVar("P", bound=Plugin)
+
+
+@dataclass(frozen=True)
+class Use(Generic[P]):
+    """A plugin with its options."""
+
+    name: str
+    plugin: type[P]
+    options: Plugin.Options
+
+    def make(self) -> P:
+        return self.plugin(self.options)
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A pilot's validated profile. Make one with `load_profile`."""
+
+    path: Path
+    text: str
+    #: Where this pilot's models and recordings are kept.
+    folder: Path
+    settings: ProfileFile
+    registry: Registry
+    driver: Use[Driver] | None
+    paradigm: Use[Paradigm]
+    design: Design
+    stimulator: Use[Stimulator] | None
+    decoder: Use[Decoder]
+    actuators: Mapping[str, Use[Actuator]]
+    games: Mapping[str, Use[Game]]
+    routes: tuple[Route, ...]
+    #: What each event of a foreign recording stands for, by its `event_key`.
+    events: Mapping[str, str]
+
+    @property
+    def pilot(self) -> str:
+        return self.settings.pilot
+
+    def game(self, name: str) -> Use[Game]:
+        """The game of that name, with this profile's options for it."""
+        name = self.registry.entry("game", name).name
+        if name in self.games:
+            return self.games[name]
+        plugin = self.registry.plugin(Game, name)
+        return Use(name, plugin, default_options(name, plugin))
+
+    def with_decoder(self, name: str) -> "Profile":
+        name, plugin = find_decoder(self.registry, name, self.paradigm.plugin, self.design)
+        if name == self.decoder.name:
+            return self
+        return replace(self, decoder=Use(name, plugin, default_options(name, plugin)))
+
+
+def default_options(name: str, plugin: type[Plugin]) -> Plugin.Options:
+    needed = [key for key, field in plugin.Options.model_fields.items() if field.is_required()]
+    if needed:
+        raise UserError(f"'{name}' needs the option '{needed[0]}'.", "Set it in the profile.")
+    return plugin.Options()
+
+
+def find_decoder(
+    registry: Registry, name: str, paradigm: type[Paradigm], design: Design
+) -> tuple[str, type[Decoder]]:
+    """The decoder that `name` means for this paradigm."""
+    name = paradigm.default_decoder if name.strip().lower() == "auto" else name
+    plugin = registry.plugin(Decoder, name)
+    if not suits(plugin, design):
+        fitting = [
+            each for each, found in registry.working(Decoder).items() if suits(found, design)
+        ]
+        raise UserError(
+            f"The decoder '{name}' is for {' or '.join(plugin.families)}, not {design.family}.",
+            f"Choose from: {', '.join(fitting)}.",
+        )
+    return registry.entry("decoder", name).name, plugin
+
+
+def suits(decoder: type[Decoder], design: Design) -> bool:
+    return not decoder.families or design.family in decoder.families

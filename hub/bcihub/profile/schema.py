@@ -1,0 +1,95 @@
+"""The keys of a profile. Each plugin checks its own options."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from bcihub.api import Name, Schema, plain_name
+
+VERSION = 1
+
+_UNITS = {"v": "V", "mv": "mV", "uv": "uV", "µv": "uV", "μv": "uV", "nv": "nV"}
+
+Unit = Annotated[
+    Literal["V", "mV", "uV", "nV"],
+    BeforeValidator(lambda unit: _UNITS.get(str(unit).lower(), unit)),
+]
+Threshold = Annotated[float, Field(gt=0, le=1)]
+
+
+class Signal(Schema):
+    labels: tuple[str, ...] = Field((), description="Names for a source that has none, in order.")
+    channels: tuple[str, ...] = Field((), description="The channels to use. Empty means all.")
+    unit: Unit | None = Field(
+        None, description="The source's unit, if it gives none or a wrong one."
+    )
+    rate_hz: float | None = Field(None, gt=0, description="The rate of a file that gives none.")
+    marker_delay_s: float = Field(
+        0.0, ge=-1, le=1, description="The measured lag of the screen, speaker or tactor."
+    )
+
+
+class ControlSettings(Schema):
+    false_commands_per_minute: float = Field(
+        2.0, ge=0, le=60, description="How many unwanted commands a minute of rest may bring."
+    )
+    threshold: Threshold | None = Field(
+        None, description="The evidence that any intent needs. Empty lets the budget decide."
+    )
+    thresholds: dict[Name, Threshold] = Field({}, description="The same, for single intents.")
+    smoothing_s: float | None = Field(
+        None, ge=0, le=10, description="How slowly evidence builds. Empty lets the budget decide."
+    )
+    refractory_s: float = Field(1.0, ge=0, le=30, description="The quiet after each command.")
+    sequence_s: float = Field(
+        4.0, gt=0, le=120, description="The longest time between the two intents of a sequence."
+    )
+    hold_s: float = Field(4.0, gt=0, le=60, description="How long a long hold lasts.")
+    wait_for_gestures: bool = Field(
+        False,
+        description="Keep back an intent's own command until it is clear that no sequence or "
+        "long hold follows. Slower, but nothing extra is sent.",
+    )
+
+
+class Calibration(Schema):
+    trials: int | None = Field(None, ge=3, le=500, description="Trials for each intent.")
+    cues: str = Field("arrows", description="'arrows', or a game that can give cues, like 'race'.")
+    break_s: float = Field(15.0, ge=0, le=600, description="The length of each break.")
+
+
+class ForeignRecordings(Schema):
+    events: dict[str, str] = Field({}, description="What each event in a file stands for.")
+    trial_s: float | None = Field(None, gt=0, le=600, description="How long a trial lasts.")
+
+
+#: Per game or actuator: each trigger's action, or list of actions.
+Mapping = dict[str, dict[str, str | list[str]]]
+
+
+class ProfileFile(Schema):
+    version: int = Field(VERSION, ge=1)
+    pilot: str = Field(min_length=1, max_length=80)
+    photosensitive: bool = Field(False, description="Refuse all flicker and flashing.")
+    driver: Any = None
+    signal: Signal = Signal()
+    paradigm: Any
+    stimulator: Any = None
+    decoder: Any = "auto"
+    control: ControlSettings = ControlSettings()
+    calibration: Calibration = Calibration()
+    actuators: list[Any] = Field([], max_length=32)
+    mapping: Mapping = {}
+    modes: dict[str, Mapping] = {}
+    games: dict[str, dict[str, Any]] = {}
+    recording: ForeignRecordings = ForeignRecordings()
+
+
+def clashing_names(names: list[str]) -> str | None:
+    """The first name that means the same as an earlier one."""
+    seen: set[str] = set()
+    for name in names:
+        if plain_name(name) in seen:
+            return name
+        seen.add(plain_name(name))
+    return None

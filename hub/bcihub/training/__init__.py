@@ -1,0 +1,1 @@
+"""Fitting, validation, scores and the model file."""

@@ -1,0 +1,57 @@
+"""Sums up the out-of-fold readings."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bcihub.api import Array, Design
+from bcihub.training import scores
+from bcihub.training.summary import Summary
+from bcihub.training.trials import Trial
+from bcihub.training.validation import Track
+
+
+def trial_readings(tracks: Sequence[Track], design: Design) -> tuple[list[Trial], Array]:
+    """Each trial of a class, with the reading that scores it."""
+    trials, readings = [], []
+    for track in tracks:
+        for i, trial in enumerate(track.trials):
+            if trial.label in design.classes:
+                at_s = min(trial.onset_s + design.score_at_s, trial.end_s)
+                trials.append(trial)
+                readings.append(track.probabilities[i] if design.locked else track.at(at_s))
+    return trials, np.array(readings)
+
+
+def assess(tracks: Sequence[Track], design: Design) -> Summary:
+    classes = design.classes
+    trials, readings = trial_readings(tracks, design)
+    labels = [trial.label for trial in trials]
+    truth = np.array([classes.index(label) for label in labels])
+    confusion = np.zeros((len(classes), len(classes)), dtype=int)
+    np.add.at(confusion, (truth, readings.argmax(axis=1)), 1)
+    auc, by_repetitions = None, []
+    if design.family == "erp":
+        auc = scores.area_under_curve(readings[:, 1], (truth == 1).tolist())
+        by_repetitions = scores.accuracy_by_repetitions(scores.best_choices(trials, readings))
+    predicted = [classes[i] for i in readings.argmax(axis=1)]
+    return Summary(
+        cv_balanced_accuracy=scores.balanced_accuracy(labels, predicted),
+        chance_limit=scores.balanced_chance_limit(labels, len(classes)),
+        trials={name: labels.count(name) for name in classes},
+        confusion=confusion.tolist(),
+        separability=_separability(readings, truth),
+        auc=auc,
+        accuracy_by_repetitions=tuple(by_repetitions),
+    )
+
+
+def _separability(readings: Array, truth: np.ndarray) -> float:
+    """The mean d-prime of each class's log odds, in its own trials against the others."""
+    bounded = np.clip(readings, 1e-6, 1 - 1e-6)
+    distances = []
+    for i, odds in enumerate(np.log(bounded / (1 - bounded)).T):
+        own, others = odds[truth == i], odds[truth != i]
+        spread = np.sqrt((own.var() + others.var()) / 2)
+        distances.append((own.mean() - others.mean()) / max(spread, 1e-3))
+    return float(np.mean(distances))

@@ -1,0 +1,63 @@
+"""Chooses the channels to work with."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from bcihub.api import Recording, UserError, channel_name, suggest
+from bcihub.profile import Profile
+from bcihub.training.trials import Labelled
+
+
+def chosen_channels(profile: Profile, present: Sequence[str], source: str) -> tuple[str, ...]:
+    """The profile's channels, or else all but auxiliary inputs, which are usually unconnected."""
+    wanted = profile.settings.signal.channels
+    if not wanted:
+        return tuple(name for name in present if "aux" not in name.lower()) or tuple(present)
+    by_key = {name.lower(): name for name in present}
+    for name in wanted:
+        if channel_name(name).lower() not in by_key:
+            raise UserError(
+                f"The profile asks for the channel '{name}', which {source} lacks.",
+                f"{suggest(name, present)} Missing names can be given in 'signal: labels:'.",
+            )
+    return tuple(dict.fromkeys(by_key[channel_name(name).lower()] for name in wanted))
+
+
+def training_channels(
+    profile: Profile, sources: Sequence[Labelled], warn: Callable[[str], None]
+) -> tuple[str, ...]:
+    """The chosen channels that are alive in every recording."""
+    first = sources[0]
+    channels = chosen_channels(profile, first.recording.info.channels, first.file)
+    left_out: set[str] = set()
+    for source in sources:
+        info = source.recording.info
+        if abs(info.rate_hz / first.recording.info.rate_hz - 1) > 0.005:
+            raise UserError(
+                f"{first.file} has {first.recording.info.rate_hz:g} Hz, "
+                f"and {source.file} has {info.rate_hz:g} Hz.",
+                "Train on recordings with one rate.",
+            )
+        chosen_channels(profile, info.channels, source.file)
+        missing = [name for name in channels if name not in info.channels]
+        dead = [name for name in channels if name not in missing and _dead(source.recording, name)]
+        for names, state in ((missing, "missing"), (dead, "flat or railed")):
+            if new := [name for name in names if name not in left_out]:
+                warn(f"Left out, as {state} in {source.file}: {', '.join(new)}.")
+            left_out.update(names)
+    if len(left_out) == len(channels):
+        raise UserError(
+            "No channel carries a signal in every recording.",
+            "Check the recordings with 'bcihub inspect', and the cap with 'bcihub monitor'.",
+        )
+    return tuple(name for name in channels if name not in left_out)
+
+
+def _dead(recording: Recording, name: str) -> bool:
+    """True if the channel does not move in a third of its seconds."""
+    signal = recording.samples[recording.info.channels.index(name)]
+    second = min(round(recording.info.rate_hz), len(signal))
+    seconds = signal[: len(signal) // second * second].reshape(-1, second)
+    spans = np.fmax.reduce(seconds, axis=1) - np.fmin.reduce(seconds, axis=1)
+    return bool(np.mean(spans > 1e-6) < 2 / 3)

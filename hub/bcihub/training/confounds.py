@@ -1,0 +1,81 @@
+"""Warns when the classes can be told apart by something other than the imagery."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bcihub.api import Array, electrode_position
+from bcihub.dsp import chance_limit
+from bcihub.engine.gate import eye_channels
+from bcihub.engine.levels import FAST, SLOW
+from bcihub.training.prepared import Placed, Run
+from bcihub.training.scores import balanced_accuracy
+from bcihub.training.validation import Track
+
+
+def artifact_warnings(
+    runs: Sequence[Run], trials: Sequence[Placed], watched: Sequence[str], accuracy: float
+) -> list[str]:
+    """`accuracy` is the decoder's. Eyes or muscles that do about as well may be its source."""
+    radii = [np.hypot(*(electrode_position(name) or (1, 0))) for name in watched]
+    # Muscles lie at the rim of the cap, away from the motor cortex.
+    rim = [i for i, radius in enumerate(radii) if radius >= min(0.9, max(radii))]
+    labels = [each.trial.label for each in trials]
+    levels = np.log(np.array([_mean_levels(runs[each.run], each) for each in trials]) + 1e-9)
+    found = []
+    for what, row, channels in (("eye", SLOW, eye_channels(watched)), ("muscle", FAST, rim)):
+        score = _accuracy_from(levels[:, row, channels], labels) if channels else 0.0
+        if score > _strict_limit(labels) and score >= accuracy - 0.05:
+            found.append(
+                f"The classes differ by {what} activity, which alone gives {score:.0%}. Ask the "
+                "pilot to keep eyes, jaw and neck still and alike in every trial, and record again."
+            )
+    return found
+
+
+def before_cue_warnings(tracks: Sequence[Track], classes: Sequence[str]) -> list[str]:
+    pairs = [
+        (trial.label, classes[int(track.at(trial.onset_s).argmax())])
+        for track in tracks
+        for trial in track.trials
+        if trial.label in classes and trial.onset_s >= track.times_s[0]
+    ]
+    labels, predicted = [label for label, _ in pairs], [guess for _, guess in pairs]
+    if len(set(labels)) < len(classes):
+        return []
+    score = balanced_accuracy(labels, predicted)
+    if score <= _strict_limit(labels):
+        return []
+    return [
+        f"The classes can be told apart already before the cue ({score:.0%}), so the score may "
+        "come from drift or from guessing the order. Record again with the trials shuffled."
+    ]
+
+
+def _strict_limit(labels: Sequence[str]) -> float:
+    """Half as far again from guessing as the chance limit, since false alarms get ignored."""
+    classes = set(labels)
+    fewest = min(labels.count(name) for name in classes)
+    even = 1 / len(classes)
+    return even + 1.5 * (chance_limit(fewest * len(classes), len(classes)) - even)
+
+
+def _mean_levels(run: Run, placed: Placed) -> Array:
+    trial = placed.trial
+    span_s = [trial.onset_s + 0.25, min(trial.end_s, trial.onset_s + run.task.design.score_at_s)]
+    first, last = np.searchsorted(run.step_times_s, span_s)
+    first = min(first, len(run.levels) - 1)
+    levels: Array = np.mean(run.levels[first : max(last, first + 1)], axis=0, dtype=np.float64)
+    return levels
+
+
+def _accuracy_from(features: Array, labels: Sequence[str]) -> float:
+    """Of the nearest class mean, with each trial left out of its own class's mean."""
+    names, numbers = np.unique(labels, return_inverse=True)
+    members = np.eye(len(names))[numbers]
+    means = members.T @ features / members.sum(axis=0)[:, None]
+    spread = (features - means[numbers]).std(axis=0) + 1e-9
+    distances = (((features[:, None] - means) / spread) ** 2).sum(axis=-1)
+    counts = members.sum(axis=0)
+    distances *= np.where(members > 0, (counts / np.maximum(counts - 1, 1)) ** 2, 1.0)
+    return balanced_accuracy(labels, names[distances.argmin(axis=1)].tolist())

@@ -1,0 +1,121 @@
+"""Scores that training and evaluation share."""
+
+import bisect
+import statistics
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bcihub.api import Array, Design
+from bcihub.dsp import chance_limit
+from bcihub.markers import rest_cue
+from bcihub.training.trials import Cue, Trial
+
+# Before this, the window still holds what the pilot did before the cue.
+REACTION_S = 1.0
+
+
+def balanced_accuracy(labels: Sequence[str], predicted: Sequence[str]) -> float:
+    totals = Counter(labels)
+    right = Counter(label for label, guess in zip(labels, predicted, strict=True) if label == guess)
+    return statistics.fmean(right[label] / total for label, total in totals.items())
+
+
+def balanced_chance_limit(labels: Sequence[str], classes: int) -> float:
+    """With unequal classes the rare ones set the noise, so they count as fewer trials."""
+    totals = Counter(labels).values()
+    return chance_limit(round(len(totals) ** 2 / sum(1 / total for total in totals)), classes)
+
+
+def area_under_curve(scores: Array, is_target: Sequence[bool]) -> float | None:
+    from scipy.stats import rankdata
+
+    targets = sum(is_target)
+    others = len(is_target) - targets
+    if not targets or not others:
+        return None
+    ranks = rankdata(scores)[np.array(is_target)]
+    return float((ranks.sum() - targets * (targets + 1) / 2) / (targets * others))
+
+
+def idle_names(design: Design) -> set[str]:
+    return {design.idle or rest_cue(design), rest_cue(design)}
+
+
+def cues_of(trials: Iterable[Trial]) -> list[Cue]:
+    return list(dict.fromkeys(trial.cue for trial in trials if trial.cue))
+
+
+@dataclass
+class Tally:
+    """Commands against cues. Only those from 1 s after a cue to its trial's end count."""
+
+    active: int = 0
+    wrong: int = 0
+    delays_s: list[float] = field(default_factory=list)
+    false_commands: int = 0
+    idle_minutes: float = 0.0
+
+    def add(
+        self, cues: Iterable[Cue], commands: Sequence[tuple[float, str]], idle: Collection[str]
+    ) -> None:
+        times_s = [time_s for time_s, _ in commands]
+        for cue in cues:
+            from_s = cue.onset_s + REACTION_S
+            inside = commands[
+                bisect.bisect_left(times_s, from_s) : bisect.bisect(times_s, cue.end_s)
+            ]
+            if cue.name in idle:
+                self.false_commands += len(inside)
+                self.idle_minutes += max(0.0, cue.end_s - from_s) / 60
+                continue
+            self.active += 1
+            if inside and inside[0][1] == cue.name:
+                self.delays_s.append(inside[0][0] - cue.onset_s)
+            elif inside:
+                self.wrong += 1
+
+    @property
+    def hit_rate(self) -> float | None:
+        return len(self.delays_s) / self.active if self.active else None
+
+    @property
+    def median_delay_s(self) -> float | None:
+        return statistics.median(self.delays_s) if self.delays_s else None
+
+    @property
+    def false_commands_per_minute(self) -> float | None:
+        return self.false_commands / self.idle_minutes if self.idle_minutes else None
+
+
+def best_choices(trials: Sequence[Trial], probabilities: Array) -> dict[Cue, list[str]]:
+    """For each cued selection, the leading item after each repetition of its stimuli."""
+    bounded = np.log(np.clip(probabilities, 1e-9, None))
+    by_cue: dict[Cue, list[tuple[tuple[str, ...], float]]] = {}
+    for trial, score in zip(trials, bounded[:, 1] - bounded[:, 0], strict=True):
+        if trial.cue and trial.stimulus and trial.stimulus.items:
+            by_cue.setdefault(trial.cue, []).append((trial.stimulus.items, float(score)))
+    found = {}
+    for cue, flashes in by_cue.items():
+        groups = {items for items, _ in flashes}
+        scores: dict[str, list[float]] = {item: [] for items in sorted(groups) for item in items}
+        leaders = []
+        for count, (items, score) in enumerate(flashes, start=1):
+            for item in items:
+                scores[item].append(score)
+            if count % len(groups) == 0:
+                leaders.append(max(scores, key=lambda item: sum(scores[item])))
+        if cue.name in scores and leaders:
+            found[cue] = leaders
+    return found
+
+
+def accuracy_by_repetitions(leaders: dict[Cue, list[str]]) -> list[float]:
+    """A selection that ended early keeps its last answer."""
+    most = max(map(len, leaders.values()), default=0)
+    return [
+        statistics.fmean(each[min(i, len(each) - 1)] == cue.name for cue, each in leaders.items())
+        for i in range(most)
+    ]

@@ -1,0 +1,1 @@
+"""A simulated pilot, for trying everything without a headset."""

@@ -1,0 +1,109 @@
+"""The simulated pilot, who reaches the hub through EEG samples alone."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import AfterValidator, Field
+
+from bcihub.api import Array, Design, Pilot, Response, StreamInfo, channel_name, electrode_position
+from bcihub_plugins.drivers.simulated.cortex import Cortex, engaged_sites
+from bcihub_plugins.drivers.simulated.head import Background, spread
+
+_CAP = (
+    "Fp1", "Fp2", "Fz", "FC3", "FCz", "FC4", "C3", "Cz", "C4", "CP3", "CPz", "CP4", "Pz",
+    "O1", "Oz", "O2",
+)  # fmt: skip
+_LAPSE_S = 2.0
+
+
+def _on_the_cap(label: str) -> str:
+    if electrode_position(label) is None:
+        raise ValueError(f"'{label}' is not a 10-10 electrode, such as C3")
+    return channel_name(label)
+
+
+class SimulatedPilot(Pilot):
+    """A simulated pilot with plausible scalp EEG. Needs no headset."""
+
+    class Options(Pilot.Options):
+        skill: float = Field(0.8, ge=0, le=1, description="0 has no control, and 1 is an expert.")
+        channels: tuple[Annotated[str, AfterValidator(_on_the_cap)], ...] = Field(
+            _CAP, min_length=1, max_length=128, description="The electrodes on its cap."
+        )
+        rate_hz: int = Field(250, ge=125, le=4000, description="Samples a second.")
+        mains_hz: float = Field(50.0, ge=50, le=60, description="The mains frequency.")
+        blinks_per_minute: float = Field(6.0, ge=0, le=60, description="How often it blinks.")
+
+    options: Options
+    _rng: np.random.Generator | None = None
+
+    def open(self) -> StreamInfo:
+        if self._rng is None:
+            self._start(0, {})
+        rate_hz = float(self.options.rate_hz)
+        return StreamInfo(self.options.channels, rate_hz, "uV", "Simulated pilot", simulated=True)
+
+    def prepare(self, design: Design, seed: int) -> StreamInfo:
+        self._start(seed, engaged_sites(design))
+        return self.open()
+
+    def _start(self, seed: int, sites: dict[str, tuple[str, ...]]) -> None:
+        options = self.options
+        # Separate streams keep the background the same, whatever the pilot is asked to do.
+        self._rng, noise, rhythms, self._attention = np.random.default_rng(seed).spawn(4)
+        self._sites = sites
+        self._background = Background(
+            options.channels, options.rate_hz, options.mains_hz, options.blinks_per_minute, noise
+        )
+        self._cortex = Cortex(options.channels, options.rate_hz, rhythms)
+        self._ahead = self._background.next_second()
+        self._rhythms = self._cortex.next_second()
+        self._intent: str | None = None
+        self._reacts_in: int | None = None
+        self._lapse_s = 0.0
+
+    def intend(self, intent: str | None) -> None:
+        assert self._rng
+        if intent != self._intent:
+            self._intent = intent
+            self._reacts_in = round(self._rng.uniform(0.25, 0.45) * self.options.rate_hz)
+
+    def evoke(self, response: Response) -> None:
+        assert self._rng
+        rate_hz = self.options.rate_hz
+        source_s = np.arange(len(response.wave_uv)) / response.rate_hz
+        source_s += self._rng.normal(0, response.jitter_s)
+        count = max(0, int(source_s[-1] * rate_hz) + 1)
+        wave = np.interp(np.arange(count) / rate_hz, source_s, response.wave_uv, left=0)
+        size = self.options.skill * self._rng.uniform(0.75, 1.25) * (self._lapse_s <= 0)
+        self._look_ahead(count)
+        self._ahead[:, :count] += size * np.outer(
+            spread(self.options.channels, response.site, 0.6), wave
+        )
+
+    def generate(self, count: int) -> Array:
+        assert self._rng
+        if self._reacts_in is not None and self._reacts_in < count:
+            before = self._take(self._reacts_in)
+            self._reacts_in = None
+            effort = self.options.skill * self._rng.uniform(0.85, 1.15)
+            self._cortex.engage(self._sites.get(self._intent or "", ()), effort)
+            return np.hstack([before, self._take(count - before.shape[1])])
+        if self._reacts_in is not None:
+            self._reacts_in -= count
+        return self._take(count)
+
+    def _take(self, count: int) -> Array:
+        self._look_ahead(count)
+        samples, self._ahead = self._ahead[:, :count], self._ahead[:, count:]
+        rhythms, self._rhythms = self._rhythms[:, :count], self._rhythms[:, count:]
+        self._lapse_s -= count / self.options.rate_hz
+        return samples + self._cortex.on_scalp(rhythms) if count else samples
+
+    def _look_ahead(self, count: int) -> None:
+        while self._ahead.shape[1] < count:
+            self._ahead = np.hstack([self._ahead, self._background.next_second()])
+            self._rhythms = np.hstack([self._rhythms, self._cortex.next_second()])
+            # Attention wanders for about 5% of the time at the default skill.
+            if self._attention.random() < 0.01 + 0.08 * (1 - self.options.skill):
+                self._lapse_s = _LAPSE_S

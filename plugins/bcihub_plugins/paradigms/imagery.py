@@ -1,0 +1,40 @@
+"""Motor imagery, and any other mental task that changes the brain's rhythms."""
+
+import numpy as np
+from pydantic import Field
+
+from bcihub.api import Design, Paradigm
+from bcihub_plugins.paradigms.intents import Intents, SlidingOptions
+
+
+class Imagery(Paradigm):
+    """Imagined movements or other mental tasks. Needs no stimuli."""
+
+    class Options(SlidingOptions):
+        intents: Intents = Field(
+            ("right_hand", "left_hand"), min_length=1, description="Two or more, with any names."
+        )
+        window_s: float = Field(
+            2.0, ge=0.25, le=9, description="How much signal each decision looks back on."
+        )
+
+    options: Options
+
+    def design(self) -> Design:
+        window_s = self.options.window_s
+        # Short windows need more crops to cover the imagery, and should skip the reaction time.
+        crops_s = (0.25, 0.5, 1.0, 1.5) if window_s >= 2 else np.linspace(0.5, 3.5 - window_s, 6)
+        return Design(
+            family="imagery",
+            classes=self.options.intents,
+            intents=self.options.intents,
+            idle=self.options.idle,
+            window_s=window_s,
+            # Below this lie the eyes, and the visual response to a cue.
+            band_hz=(8.0, 30.0),
+            step_s=self.options.step_s,
+            crops_s=tuple(float(each) for each in crops_s),
+            score_at_s=max(2.5, window_s + 0.5),
+            trials=15,
+            trial_s=max(4.0, window_s + 2),
+        )

@@ -1,0 +1,55 @@
+"""Adds up the evidence of single stimuli until one choice is sure enough."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from bcihub.api import Array
+
+# One stimulus never counts for more, so no single artifact can make a selection.
+_LARGEST_RATIO = 3.5
+
+
+def log_odds(probabilities: Array) -> Array:
+    """Of target against non-target, for probabilities shaped (..., 2)."""
+    bounded = np.clip(probabilities, 1e-9, None)
+    return np.log(bounded[..., 1]) - np.log(bounded[..., 0])
+
+
+def fit_ratio(scores: Array, is_target: np.ndarray) -> dict[str, float]:
+    """The line from a score to its log-likelihood ratio, for two normals of equal spread."""
+    target, other = scores[is_target], scores[~is_target]
+    variance = (target.var() + other.var()) / 2 + 1e-12
+    slope = max(0.0, float(target.mean() - other.mean())) / float(variance)
+    return {"slope": slope, "middle": float(target.mean() + other.mean()) / 2}
+
+
+class Selection:
+    """The odds of each choice, and of a pilot who attends to none.
+
+    Attending to none starts at even odds with all the choices together. For such a pilot the
+    chance that some choice ever reaches a threshold t is then at most (1 - t) / t.
+    """
+
+    def __init__(self, choices: Sequence[str], fitted: Mapping[str, float]) -> None:
+        self.choices = tuple(choices)
+        self._slope, self._middle = fitted.get("slope", 1.0), fitted.get("middle", 0.0)
+        self._sums = np.zeros(len(choices))
+        self._counts = np.zeros(len(choices))
+
+    def add(self, items: Sequence[str], score: float) -> None:
+        held = np.array([name in items for name in self.choices], dtype=bool)
+        ratio = self._slope * (score - self._middle)
+        self._sums[held] += np.clip(ratio, -_LARGEST_RATIO, _LARGEST_RATIO)
+        self._counts[held] += 1
+
+    @property
+    def fewest_stimuli(self) -> int:
+        return int(self._counts.min())
+
+    def probabilities(self) -> Array:
+        """For each choice. What is missing from 1 belongs to attending to none."""
+        logs = np.append(self._sums - np.log(len(self.choices)), 0.0)
+        weights = np.exp(logs - logs.max())
+        shares: Array = weights[:-1] / weights.sum()
+        return shares
