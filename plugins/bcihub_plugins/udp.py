@@ -1,7 +1,7 @@
 """Datagrams to one address, as the UDP and OSC plugins send them."""
 
 import socket
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -29,7 +29,8 @@ class UdpLink:
                 "Check 'host'. It takes a name or an address alone, such as 127.0.0.1.",
             ) from None
         # Most games and microcontrollers listen on IPv4 only.
-        family, _, _, _, self.address = min(found, key=lambda each: each[0] != socket.AF_INET)
+        family, *_, address = min(found, key=lambda each: each[0] != socket.AF_INET)
+        self.address: tuple[Any, ...] = address
         self.socket = socket.socket(family, socket.SOCK_DGRAM)
         self.socket.setblocking(False)
 

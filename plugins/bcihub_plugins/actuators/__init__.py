@@ -1,20 +1,19 @@
 """The built-in actuators."""
 
 from bcihub.api import Offer, hookimpl
+from bcihub_plugins.offers import offers
+
+_CLASSES = {
+    "cybathlon": "cybathlon:Cybathlon",
+    "cortical-peaks": "cortical_peaks:CorticalPeaks",
+    "keyboard": "keyboard:Keyboard",
+    "lsl": "lsl:LslMarkers",
+    "mqtt": "mqtt:Mqtt",
+    "osc": "osc:Osc",
+    "serial": "serial:Serial",
+}
 
 
 @hookimpl
 def bcihub_plugins() -> list[Offer]:
-    classes = {
-        "cybathlon": "cybathlon:Cybathlon",
-        "cortical-peaks": "cortical_peaks:CorticalPeaks",
-        "keyboard": "keyboard:Keyboard",
-        "lsl": "lsl:LslMarkers",
-        "mqtt": "mqtt:Mqtt",
-        "osc": "osc:Osc",
-        "serial": "serial:Serial",
-    }
-    return [
-        Offer("actuator", name, f"{__name__}.{where}", api_version=1)
-        for name, where in classes.items()
-    ]
+    return offers("actuator", _CLASSES)
