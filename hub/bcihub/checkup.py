@@ -11,6 +11,7 @@ from bcihub import hardware
 from bcihub.api import UserError, import_pylsl
 from bcihub.discovery import discover
 from bcihub.settings import home
+from bcihub.stage.speech import voice_command
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "mne", "pylsl", "pygame-ce")
 # A few hours of 32 channels at 500 Hz.
@@ -76,8 +77,8 @@ def _sound() -> str:
 
 
 def _voice() -> str:
-    if found := next(filter(None, map(shutil.which, ("say", "espeak-ng", "powershell"))), None):
-        return found
+    if command := voice_command():
+        return command[0]
     raise UserError(
         "No voice was found, so boards and cues cannot speak.",
         "Install espeak-ng, for example with: sudo apt install espeak-ng",

@@ -1,7 +1,6 @@
 """`bcihub stream`: a recording or the simulated pilot, as if from a headset."""
 
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -30,6 +29,7 @@ def command(
     from bcihub.api import Driver, UserError
     from bcihub.discovery import discover
     from bcihub.outlets import Outlets
+    from bcihub.runtime.operator import Operator, quit_on_signals
 
     if not name.strip():
         raise UserError("A stream needs a name.", "Give one, as in: --name bcihub")
@@ -38,7 +38,8 @@ def command(
     with results(as_json) as document, closing(driver):
         info = driver.open()
         samples = markers = 0
-        with _stop_requests() as is_stopped, suppress(EOFError):
+        operator = Operator()
+        with quit_on_signals(operator), suppress(EOFError):
             outlets = Outlets(name, info, "network" if network else "machine")
             say(
                 f"Streaming {path or 'the simulated pilot, at rest,'} as '{name}': "
@@ -46,7 +47,7 @@ def command(
                 f"with markers in '{outlets.markers_name}'. Ctrl-C stops it."
             )
             warn("LSL outlets listen on every network interface. Other computers may read these.")
-            while not is_stopped():
+            while not operator.quitting:
                 if chunk := driver.read(0.1):
                     outlets.push(chunk)
                     samples += chunk.times_s.size
@@ -62,20 +63,3 @@ def command(
             samples=samples,
             markers=markers,
         )
-
-
-@contextmanager
-def _stop_requests() -> Iterator[Callable[[], bool]]:
-    """Gives a function that tells whether Ctrl-C or SIGTERM has come."""
-    import signal
-
-    received: list[int] = []
-    earlier = {
-        each: signal.signal(each, lambda number, _: received.append(number))
-        for each in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield lambda: bool(received)
-    finally:
-        for each, handler in earlier.items():
-            signal.signal(each, handler)

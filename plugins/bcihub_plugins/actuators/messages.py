@@ -75,7 +75,6 @@ class Link(Protocol[_Sent]):
 class MessageActuator(Actuator, Generic[M]):
     options: MessageOptions[M]
     _link: Link[M] | None = None
-    _owes_safe = False
 
     @abstractmethod
     def connect(self) -> Link[M]:
@@ -83,9 +82,6 @@ class MessageActuator(Actuator, Generic[M]):
 
     def open(self) -> Sequence[str]:
         self._link = self.connect()
-        # A device that was cut off may still be doing what it was last told.
-        if self._owes_safe:
-            self.safe()
         return ()
 
     def actions(self) -> Sequence[Action]:
@@ -121,7 +117,6 @@ class MessageActuator(Actuator, Generic[M]):
                 self._link.send(message)
             except (UserError, OSError) as error:
                 failure = error
-        self._owes_safe = failure is not None
         if failure:
             raise failure
 

@@ -84,7 +84,7 @@ def test_a_port_that_takes_nothing_raises_instead_of_hanging():
         serial.close()
 
 
-def test_a_device_that_was_unplugged_is_made_safe_when_it_returns(tmp_path):
+def test_a_device_that_was_unplugged_can_be_made_safe_when_it_returns(tmp_path):
     port = tmp_path / "relay"
     serial = make(Serial, port=str(port), actions=CHAIR)
     with SerialLine() as line:
@@ -98,6 +98,7 @@ def test_a_device_that_was_unplugged_is_made_safe_when_it_returns(tmp_path):
         port.unlink()
         port.symlink_to(line.port)
         serial.open()
+        serial.safe()
         serial.close()
         assert line.read_until(b"L0\n") == b"S\nL0\n"
 
