@@ -12,6 +12,7 @@ from bcihub.settings import home
 
 PROFILE = "profile.yaml"
 DEFAULT_STARTER = "race"
+DEMO_PILOT = "bcihub demo"
 #: Lies in the folder of an imported pilot until someone has looked over their devices.
 UNCONFIRMED = "devices-unconfirmed"
 

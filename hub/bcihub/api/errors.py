@@ -29,3 +29,8 @@ def suggest(word: str, valid: Iterable[str]) -> str:
     if not words:
         return "There is nothing to choose from here."
     return f"Choose from: {', '.join(words[:24])}{', ...' if len(words) > 24 else ''}."
+
+
+def in_words(error: BaseException) -> str:
+    """What a plugin raised, as a line for the user."""
+    return str(error) if isinstance(error, UserError) else f"{type(error).__name__}: {error}"

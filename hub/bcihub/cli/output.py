@@ -26,6 +26,8 @@ HeadlessFlag = Annotated[
     bool,
     typer.Option("--headless", help="No window. A simulated or recorded pilot runs at full speed."),
 ]
+FullscreenFlag = Annotated[bool, typer.Option("--fullscreen", help="Fill the screen.")]
+KeysFlag = Annotated[bool, typer.Option("--keys", help="Try the game with the keyboard.")]
 SeedOption = Annotated[
     int | None, typer.Option(min=0, metavar="N", help="Makes chance repeat. By default, random.")
 ]

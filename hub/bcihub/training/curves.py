@@ -22,7 +22,10 @@ def accuracy_over_time(tracks: Sequence[Track], classes: Sequence[str]) -> Curve
     scores = [
         balanced_accuracy(
             labels,
-            [classes[int(track.at(min(t.onset_s + time_s, t.end_s)).argmax())] for track, t in pairs],
+            [
+                classes[int(track.at(min(t.onset_s + time_s, t.end_s)).argmax())]
+                for track, t in pairs
+            ],
         )
         for time_s in times_s
     ]

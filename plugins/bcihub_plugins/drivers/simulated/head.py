@@ -17,7 +17,8 @@ def spread(channels: Sequence[str], site: str, width: float = 0.3) -> Array:
 
 
 def _spread(channels: Sequence[str], place: Array, width: float) -> Array:
-    distances = np.linalg.norm([electrode_position(name) for name in channels] - place, axis=1)
+    electrodes = np.array([electrode_position(name) for name in channels])
+    distances = np.linalg.norm(electrodes - place, axis=1)
     # The skull smears each source, with a long tail.
     shares: Array = (1 + (distances / width) ** 2) ** -1.5
     return shares

@@ -1,0 +1,41 @@
+"""bcihub calibrate"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bcihub.cli import output
+from bcihub.cli.train import show_training
+
+
+def command(
+    profile: output.ProfileArgument,
+    model: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Where to save it. By default, in the pilot's folder."),
+    ] = None,
+    headless: output.HeadlessFlag = False,
+    seed: output.SeedOption = None,
+    fullscreen: output.FullscreenFlag = False,
+    as_json: output.JsonFlag = False,
+) -> None:
+    """Check the signal, record cued trials, and train a model on them."""
+    from bcihub.profile import load_profile
+    from bcihub.runtime.operator import Operator
+    from bcihub.session.calibrate import calibrate
+
+    with output.results(as_json) as document:
+        loaded = load_profile(profile)
+        with output.progress_bar() as progress:
+            document |= calibrate(
+                loaded,
+                Operator(output.warn),
+                headless=headless,
+                fullscreen=fullscreen,
+                seed=seed,
+                save_to=model,
+                progress=progress,
+            )
+        show_training(document)
+        output.say(f"Recording: {document['recording']}")

@@ -1,0 +1,75 @@
+"""bcihub play"""
+
+import statistics
+from typing import Annotated, Any
+
+import typer
+
+from bcihub.cli import output
+
+
+def command(
+    profile: output.ProfileArgument,
+    game: Annotated[str, typer.Argument(metavar="GAME", help="Such as race, wheelchair or board.")],
+    model: output.ModelOption = None,
+    pilot_from: Annotated[
+        list[str] | None,
+        typer.Option(metavar="REC", help="Let this recording's trials play. May be given again."),
+    ] = None,
+    headless: output.HeadlessFlag = False,
+    seed: output.SeedOption = None,
+    runs: Annotated[int | None, typer.Option(min=1, metavar="N", help="Play N times.")] = None,
+    fullscreen: output.FullscreenFlag = False,
+    keys: output.KeysFlag = False,
+    as_json: output.JsonFlag = False,
+) -> None:
+    """Play a game with brain signals."""
+    from bcihub.profile import load_profile
+    from bcihub.runtime.operator import Operator
+    from bcihub.session.keys import play_with_keys
+    from bcihub.session.play import play
+    from bcihub.training.lookup import find_model
+
+    with output.results(as_json) as document:
+        loaded, operator = load_profile(profile), Operator(output.warn)
+        name = loaded.game(game).name
+        if keys:
+            document |= play_with_keys(loaded, name, operator, seed, fullscreen)
+        else:
+            document |= play(
+                loaded,
+                name,
+                find_model(loaded, model, output.warn),
+                operator,
+                pilot_from=pilot_from or (),
+                headless=headless,
+                fullscreen=fullscreen,
+                seed=seed,
+                runs=runs,
+            )
+        show_runs(document)
+
+
+def show_runs(document: dict[str, Any]) -> None:
+    runs = document["runs"]
+    if document["simulated"] or document["player"] == "recorded":
+        output.say(f"Played by a {'simulated' if document['simulated'] else 'recorded'} pilot.")
+    columns = {
+        "Seed": [run["seed"] for run in runs],
+        "Time": [output.number(run["time_s"], "s") for run in runs],
+        "Finished": ["yes" if run["finished"] else "no" for run in runs],
+        "Commands": [sum(c["phase"] != "release" for c in run["commands"]) for run in runs],
+        "Accuracy": [output.percent(run.get("accuracy")) for run in runs],
+        "False commands": [run.get("false_commands") for run in runs],
+        "Collisions": [run.get("collisions") for run in runs],
+        "Bits a minute": [output.number(run.get("bits_per_minute")) for run in runs],
+    }
+    filled = {name: cells for name, cells in columns.items() if any(c is not None for c in cells)}
+    output.table([*filled], zip(*filled.values(), strict=True))
+    if len(runs) > 1:
+        output.say(f"Median: {statistics.median(run['time_s'] for run in runs):.1f} s")
+    if baselines := document["baselines"]:
+        times = ", ".join(f"{name} {time_s:.0f} s" for name, time_s in baselines.items())
+        output.say(f"With no brain control: {times}.")
+    if runs and runs[-1]["recording"]:
+        output.say(f"Recording: {runs[-1]['recording']}")

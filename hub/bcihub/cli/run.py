@@ -1,0 +1,69 @@
+"""bcihub run"""
+
+import sys
+import threading
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bcihub.cli import output
+
+if TYPE_CHECKING:
+    from bcihub.api import Command
+    from bcihub.runtime.operator import Operator
+
+
+def command(
+    profile: output.ProfileArgument,
+    model: output.ModelOption = None,
+    seconds: Annotated[
+        float | None, typer.Option(min=0.1, metavar="S", help="End after this long.")
+    ] = None,
+    window: Annotated[bool, typer.Option("--window", help="Show the evidence bars.")] = False,
+    headless: output.HeadlessFlag = False,
+    seed: output.SeedOption = None,
+    fullscreen: output.FullscreenFlag = False,
+    as_json: output.JsonFlag = False,
+) -> None:
+    """Drive the profile's actuators, with no game."""
+    from bcihub.profile import load_profile
+    from bcihub.runtime.operator import Operator
+    from bcihub.session.control import control
+    from bcihub.training.lookup import find_model
+
+    with output.results(as_json) as document:
+        loaded = load_profile(profile)
+        found = find_model(loaded, model, output.warn)
+        operator = Operator(output.warn, _show_command)
+        if sys.stdin and sys.stdin.isatty():
+            output.say("Enter: emergency stop. Type 'release' to end it. Ctrl-C: quit.")
+            threading.Thread(target=_take_orders, args=[operator], daemon=True).start()
+        document |= control(
+            loaded,
+            found,
+            operator,
+            window=window,
+            fullscreen=fullscreen,
+            seconds=seconds,
+            headless=headless,
+            seed=seed,
+        )
+        if document["simulated"]:
+            output.say("The pilot was simulated.")
+        output.say(f"Recording: {document['recording']}")
+
+
+def _show_command(sent: "Command") -> None:
+    phase = "" if sent.phase == "tap" else f" ({sent.phase})"
+    output.say(f"{sent.time_s:8.2f} s  {sent.intent} -> {sent.target}: {sent.action}{phase}")
+
+
+def _take_orders(operator: "Operator") -> None:
+    from bcihub.runtime.operator import ORDERS
+
+    for line in sys.stdin:
+        # In a hurry nobody types well, so anything unknown stops.
+        order = line.strip().lower() if line.strip().lower() in ORDERS else "stop"
+        operator.order(order)
+        if order == "stop":
+            operator.notify("Emergency stop. Type 'release' to end it.")

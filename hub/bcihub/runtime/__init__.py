@@ -1,0 +1,1 @@
+"""The event loop: threads, the watchdog, delivery and recording."""

@@ -1,0 +1,54 @@
+"""What a recording keeps beside its samples, so that the run can be replayed.
+
+The journal is a stream of JSON texts: one `Opening`, then a `Page` a few times a second.
+"""
+
+import base64
+import io
+from pathlib import Path
+from typing import Any
+
+from bcihub.api import Command, Schema
+from bcihub.engine.events import Event
+from bcihub.engine.rules import Rules
+from bcihub.profile import Profile
+from bcihub.training.model import Model
+from bcihub.training.model_file import read_model, to_bytes
+
+
+class Opening(Schema):
+    #: The profile's text, for the record. Replay needs only the fields below it.
+    profile: str
+    activity: str
+    paradigm: str
+    paradigm_options: dict[str, Any]
+    rules: Rules
+    #: The model file in base64, or None in a calibration.
+    model: str | None
+
+    @classmethod
+    def of(cls, profile: Profile, activity: str, rules: Rules, model: Model | None) -> "Opening":
+        return cls(
+            profile=profile.text,
+            activity=activity,
+            paradigm=profile.paradigm.name,
+            paradigm_options=profile.paradigm.options.model_dump(mode="json"),
+            rules=rules,
+            model=base64.b64encode(to_bytes(model)).decode() if model else None,
+        )
+
+    def unpack_model(self, recording: Path) -> Model | None:
+        return (
+            read_model(io.BytesIO(base64.b64decode(self.model)), recording) if self.model else None
+        )
+
+
+class Page(Schema):
+    #: The engine had taken this many samples when all of the below had happened.
+    samples: int
+    #: Each event, after the number of samples that came before it.
+    events: list[tuple[int, Event]] = []
+    #: The commands as decided, before delivery.
+    commands: list[Command] = []
+    #: For each step: its time, the probabilities, the intent, and why it was blocked.
+    decisions: list[tuple[float, list[float], str | None, str | None]] = []

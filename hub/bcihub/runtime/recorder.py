@@ -1,0 +1,127 @@
+"""Writes a run to its XDF file from a thread of its own, so that no disk holds up a decision."""
+
+import contextlib
+import threading
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from bcihub.api import Array, Marker, StreamInfo
+from bcihub.engine.engine import Step
+from bcihub.engine.events import Event
+from bcihub.recordings import XdfWriter
+from bcihub.runtime.journal import Opening, Page
+
+_WRITE_EVERY_S = 0.25
+_BACKLOG_BYTES = 256 * 2**20
+_ITEM_BYTES = 1024
+
+_Samples = tuple[Array, Array]
+#: The number of samples taken so far, with the event if there was one, and the steps made.
+_Work = tuple[int, Event | None, list[Step]]
+
+
+class Recorder:
+    """If writing fails, that is reported and the file ends there, whole. Control goes on."""
+
+    def __init__(
+        self, path: Path, info: StreamInfo, opening: Opening, report: Callable[[str], None]
+    ) -> None:
+        self.path = path
+        self._info = info
+        self._opening = opening
+        self._report = report
+        self._samples: deque[_Samples] = deque()
+        self._markers: deque[Marker] = deque()
+        self._work: deque[_Work] = deque()
+        self._added_bytes = self._written_bytes = 0
+        self._last_s = 0.0
+        self._failed = False
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._write_on, name="recorder", daemon=True)
+        self._thread.start()
+
+    def samples(self, samples: Array, times_s: Array) -> None:
+        if self._has_room(samples.nbytes):
+            self._samples.append((samples, times_s))
+
+    def marker(self, marker: Marker) -> None:
+        if self._has_room(0):
+            self._markers.append(marker)
+
+    def work(self, taken: int, event: Event | None, steps: list[Step]) -> None:
+        if self._has_room(0):
+            self._work.append((taken, event, steps))
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join(10.0)
+
+    def _has_room(self, size_bytes: int) -> bool:
+        self._added_bytes += size_bytes + _ITEM_BYTES
+        if self._added_bytes - self._written_bytes > _BACKLOG_BYTES and not self._failed:
+            self._fail("the disk cannot keep up")
+        return not self._failed
+
+    def _fail(self, why: str) -> None:
+        self._failed = True
+        self._report(f"Recording has stopped, but control goes on: {why} ({self.path}).")
+
+    def _write_on(self) -> None:
+        writer = None
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            writer = XdfWriter(self.path, self._info)
+            writer.journal([Marker(0.0, self._opening.model_dump_json())])
+            closing = False
+            while not closing:
+                closing = self._closing.wait(_WRITE_EVERY_S) or self._failed
+                self._write(writer)
+            writer.close()
+        except OSError as error:
+            self._fail(str(error.strerror or error).lower())
+            with contextlib.suppress(OSError):
+                if writer:
+                    writer.close()
+
+    def _write(self, writer: XdfWriter) -> None:
+        added_bytes = self._added_bytes
+        # Taken before the samples and written after them, so that a page never speaks of
+        # samples that the file lacks.
+        work = [self._work.popleft() for _ in range(len(self._work))]
+        markers = [self._markers.popleft() for _ in range(len(self._markers))]
+        if chunks := [self._samples.popleft() for _ in range(len(self._samples))]:
+            times_s = np.concatenate([times_s for _, times_s in chunks])
+            writer.samples(np.hstack([samples for samples, _ in chunks]), times_s)
+            self._last_s = float(times_s[-1])
+        if work:
+            page = _page(work)
+            sent = [each for each in page.commands if each.phase != "release"]
+            markers += [
+                Marker(each.time_s, f"command:{each.target}:{each.action}") for each in sent
+            ]
+            writer.journal([Marker(self._last_s, page.model_dump_json())])
+        if markers:
+            writer.markers(sorted(markers, key=lambda marker: marker.time_s))
+        writer.flush()
+        self._written_bytes = added_bytes
+
+
+def _page(work: list[_Work]) -> Page:
+    frames = [step.frame for _, event, steps in work if event is None for step in steps]
+    return Page.model_construct(
+        samples=work[-1][0],
+        events=[(taken, event) for taken, event, _ in work if event],
+        commands=[command for *_, steps in work for step in steps for command in step.commands],
+        decisions=[
+            (
+                round(f.time_s, 4),
+                [round(p, 3) for p in f.probabilities.values()],
+                f.intent,
+                f.blocked,
+            )
+            for f in frames
+        ],
+    )

@@ -1,0 +1,98 @@
+"""One run: an engine from a fresh state, and the recording of all that goes in and out of it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from bcihub import markers
+from bcihub.api import Array, Marker, Stimulus, StreamInfo
+from bcihub.engine.engine import Engine, Step
+from bcihub.engine.events import Event, Presented
+from bcihub.files import dated_name
+from bcihub.profile import Profile
+from bcihub.runtime.journal import Opening
+from bcihub.runtime.recorder import Recorder
+from bcihub.runtime.source import Arrival
+from bcihub.training.model import Model, rules_for
+
+
+class Run:
+    """Times come in on the hub's clock, and count from the run's first sample inside."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        info: StreamInfo,
+        model: Model | None,
+        activity: str,
+        report: Callable[[str], None],
+    ) -> None:
+        self.info = info
+        self.model = model
+        self.game = activity if activity in profile.registry.names("game") else None
+        self.rules = rules_for(profile, model, self.game)
+        self._profile = profile
+        decoding = model.decoding(profile.registry, profile.paradigm.make()) if model else None
+        self._engine = Engine(info, self.rules, decoding)
+        self._taken = 0
+        self._origin_s: float | None = None
+        self.time_s = 0.0
+        self.path = profile.folder / "recordings" / f"{dated_name(activity)}.xdf"
+        opening = Opening.of(profile, activity, self.rules, model)
+        self._recorder = Recorder(self.path, info, opening, report)
+
+    def keep(self, arrival: Arrival) -> tuple[Array, Array]:
+        """Record samples. Returns them as the file will give them back, for the engine."""
+        if self._origin_s is None:
+            self._origin_s = float(arrival.times_s[0])
+        with np.errstate(over="ignore"):
+            samples = arrival.samples.astype(np.float32).astype(np.float64)
+        times_s = arrival.times_s - self._origin_s
+        self.time_s = float(times_s[-1])
+        self._recorder.samples(samples, times_s)
+        return samples, times_s
+
+    def feed(self, arrival: Arrival) -> list[Step]:
+        steps = []
+        if arrival.times_s.size:
+            steps = self._engine.feed(*self.keep(arrival))
+            self._taken += len(arrival.times_s)
+            if steps:
+                self._recorder.work(self._taken, None, steps)
+        for marker in arrival.markers:
+            steps += self._from_outside(marker)
+        return steps
+
+    def handle(self, event: Event) -> list[Step]:
+        if isinstance(event, Presented):
+            if self._origin_s is None:
+                return []
+            stimulus = event.stimulus
+            self.mark(Marker(stimulus.onset_s, markers.stimulus_text(stimulus.items)))
+            event = Presented(stimulus=replace(stimulus, onset_s=stimulus.onset_s - self._origin_s))
+        return self._handle(event)
+
+    def mark(self, marker: Marker) -> None:
+        if self._origin_s is not None:
+            self._recorder.marker(Marker(max(0.0, marker.time_s - self._origin_s), marker.text))
+
+    def note_fault(self, text: str) -> None:
+        self._recorder.marker(Marker(self.time_s, f"fault:{text}"))
+
+    def close(self) -> None:
+        self._recorder.close()
+
+    def _handle(self, event: Event) -> list[Step]:
+        steps = [self._engine.handle(event)]
+        self._recorder.work(self._taken, event, steps)
+        return steps
+
+    def _from_outside(self, marker: Marker) -> list[Step]:
+        """Other software may present the stimuli. Its cues are recorded, and never decided on."""
+        self.mark(marker)
+        meaning = markers.meaning_of(marker.text, self._profile.events, self._profile.design) or ""
+        if self._origin_s is None or not meaning.startswith(markers.STIMULUS):
+            return []
+        stimulus = Stimulus(marker.time_s - self._origin_s, 0.0, markers.stimulus_items(meaning))
+        return self._handle(Presented(stimulus=stimulus))

@@ -1,0 +1,1 @@
+"""What a pilot does with the hub: calibrating, playing, or driving devices."""

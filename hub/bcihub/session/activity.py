@@ -1,0 +1,45 @@
+"""What the main loop needs from whatever the pilot is doing."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from bcihub.api import Action, Choice, Command
+from bcihub.engine.engine import Step
+
+if TYPE_CHECKING:
+    import pygame
+
+
+class Activity(ABC):
+    done = False
+    headline = ""
+    progress: float | None = None
+    #: Whether the pilot sees the evidence, and what each intent does, for its bar.
+    feedback = True
+    actions: Mapping[str, Action] = {}
+    #: True if the choices have no place of their own in what is drawn, and need tiles.
+    needs_tiles = True
+    #: Whether stimuli are presented now.
+    stimulating = False
+    #: The seconds left before the start, while there is a countdown.
+    countdown_s: float | None = None
+    #: The choice to point out, so that the pilot attends to it.
+    pointed: str | None = None
+    #: The label to record now, and the intent that a stand-in pilot makes.
+    cue: str | None = None
+    aim: str | None = None
+
+    @abstractmethod
+    def advance(self, elapsed_s: float, step: Step) -> None:
+        """Move on in time. `step` is the newest."""
+
+    def command(self, command: Command) -> None:  # noqa: B027
+        """Take a command that is still fresh, whatever its target."""
+
+    @abstractmethod
+    def choices(self) -> Sequence[Choice]:
+        """What is to be stimulated."""
+
+    @abstractmethod
+    def draw(self, surface: "pygame.Surface", step: Step) -> None: ...

@@ -1,0 +1,80 @@
+"""What the pilot chooses among, and where on the screen each choice lies."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from bcihub.api import Action, Actuator, Choice, Design, Game
+from bcihub.api.commands import find_action
+from bcihub.engine.rules import MAIN, Route, hub_actions
+
+_WIDTH, _HEIGHT = 0.12, 0.2
+# Near the edges, to leave the game in view and keep the targets far apart.
+_PLACES = {
+    "left": (0.01, 0.4),
+    "right": (0.87, 0.4),
+    "up": (0.44, 0.015),
+    "down": (0.44, 0.785),
+    "bottom left": (0.2, 0.785),
+    "bottom right": (0.68, 0.785),
+    "top left": (0.24, 0.015),
+    "top right": (0.64, 0.015),
+}
+
+
+def spoken(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def actions_by_intent(
+    routes: Sequence[Route], targets: Mapping[str, Game | Actuator], mode: str = MAIN
+) -> dict[str, Action]:
+    """What each intent does by itself. Where it reaches several targets, the first one counts."""
+    found: dict[str, Action] = {}
+    for name, target in (*targets.items(), ("hub", None)):
+        actions = hub_actions(()) if target is None else target.actions()
+        for route in routes:
+            if route.plain and (route.target, route.mode) == (name, mode):
+                action = find_action(actions, route.action) or Action(route.action)
+                found.setdefault(route.intents[0], action)
+    return found
+
+
+def intent_choices(design: Design, actions: Mapping[str, Action]) -> list[Choice]:
+    """The fixed intents, each labelled with its action and placed on the side that it points to."""
+    names = [name for name in design.intents if name != design.idle]
+    sides = {name: actions[name].symbol if name in actions else name for name in names}
+    choices = [
+        Choice(name, _label(name, actions.get(name)), column=i) for i, name in enumerate(names)
+    ]
+    return with_boxes(choices, sides)
+
+
+def _label(intent: str, action: Action | None) -> str:
+    return action.label or spoken(action.name) if action else spoken(intent)
+
+
+def with_boxes(choices: Sequence[Choice], sides: Mapping[str, str] | None = None) -> list[Choice]:
+    if all(choice.box for choice in choices):
+        return list(choices)
+    if len(choices) > len(_PLACES):
+        return grid(choices)
+    free, places = dict(_PLACES), {}
+    for choice in choices:
+        if (side := (sides or {}).get(choice.name, choice.name)) in free:
+            places[choice.name] = free.pop(side)
+    for choice in choices:
+        if choice.name not in places:
+            places[choice.name] = free.pop(next(iter(free)))
+    return [replace(choice, box=(*places[choice.name], _WIDTH, _HEIGHT)) for choice in choices]
+
+
+def grid(choices: Sequence[Choice]) -> list[Choice]:
+    columns = math.ceil(math.sqrt(len(choices)))
+    width, height = 0.8 / columns, 0.8 / math.ceil(len(choices) / columns)
+    placed = []
+    for i, choice in enumerate(choices):
+        row, column = divmod(i, columns)
+        box = (0.1 + column * width, 0.18 + row * height, 0.9 * width, 0.88 * height)
+        placed.append(replace(choice, row=row, column=column, box=box))
+    return placed

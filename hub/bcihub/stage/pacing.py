@@ -1,0 +1,55 @@
+"""Times the frames by measuring the flips, since a display may claim to wait and not do so."""
+
+import statistics
+import time
+from collections.abc import Callable
+
+from bcihub.api import now_s
+
+_MEASURED_FLIPS = 24
+_SLOWEST_HZ, _FASTEST_HZ = 23, 400
+
+
+class Pacer:
+    """`synchronised` says whether a flip waits for the display. If not, the pacer waits."""
+
+    def __init__(self, flip: Callable[[], None], claimed_hz: float, measure: bool) -> None:
+        self._flip = flip
+        self.period_s = 1 / (claimed_hz if _SLOWEST_HZ <= claimed_hz <= _FASTEST_HZ else 60)
+        self.synchronised = False
+        self._late_frames = 0
+        if measure:
+            self._measure()
+        self._flipped_s = self._due_s = now_s()
+
+    def next_flip_s(self) -> float:
+        return max(self._due_s + self.period_s, now_s())
+
+    def flip(self) -> float:
+        """Show the frame. Returns when that happened."""
+        self._due_s = self.next_flip_s()
+        if not self.synchronised:
+            time.sleep(max(0.0, self._due_s - now_s()))
+        self._flip()
+        before_s, self._flipped_s = self._flipped_s, now_s()
+        if self.synchronised:
+            self._due_s = self._flipped_s
+        self._late_frames += self._flipped_s - before_s > 1.5 * self.period_s
+        return self._flipped_s
+
+    def take_late_frames(self) -> int:
+        count, self._late_frames = self._late_frames, 0
+        return count
+
+    def _measure(self) -> None:
+        gaps_s = []
+        for _ in range(_MEASURED_FLIPS):
+            before_s = now_s()
+            self._flip()
+            gaps_s.append(now_s() - before_s)
+        # The first flips fill the driver's queue, and do not wait.
+        period_s = statistics.median(gaps_s[4:])
+        steady = statistics.median(abs(gap_s / period_s - 1) for gap_s in gaps_s[4:]) < 0.05
+        # A flip that is merely slow is also quicker than any refresh that the display claims.
+        if steady and 0.8 * self.period_s < period_s < 1 / _SLOWEST_HZ:
+            self.period_s, self.synchronised = period_s, True

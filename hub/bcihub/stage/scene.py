@@ -1,0 +1,22 @@
+"""All that one frame of the window shows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from bcihub.api import Choice, Stimulator
+from bcihub.engine.engine import Step
+from bcihub.runtime.operator import Operator
+from bcihub.session.activity import Activity
+
+
+@dataclass(frozen=True)
+class Scene:
+    activity: Activity
+    step: Step
+    operator: Operator
+    #: Says who is playing, if not a real pilot.
+    badge: str = ""
+    stimulator: Stimulator | None = None
+    choices: Sequence[Choice] = ()
+    #: When the frame is expected on the screen.
+    time_s: float = 0.0
