@@ -7,7 +7,7 @@ _DECODERS = {
     "csp-lr": "csp:CspLr",
     "hierarchical": "csp:Hierarchical",
     "riemann": "riemann:Riemann",
-    "means-field": "riemann:MeansField",
+    "means-field": "means_field:MeansField",
     "csp-lda": "filter_bank:CspLda",
     "fbcsp": "filter_bank:Fbcsp",
     "cursor-csp": "cursor:CursorCsp",

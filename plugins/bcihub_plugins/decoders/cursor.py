@@ -10,8 +10,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from bcihub.api import Array
+from bcihub_plugins.decoders.adaptive import Adaptive
 from bcihub_plugins.decoders.csp import SHRINKAGE, fit_csp, log_power
-from bcihub_plugins.decoders.drift import Drift
 from bcihub_plugins.decoders.filter_bank import narrow_bands
 from bcihub_plugins.decoders.geometry import covariance
 from bcihub_plugins.decoders.linear import (
@@ -20,7 +20,6 @@ from bcihub_plugins.decoders.linear import (
     class_means,
     fit_lda,
     linear_scores,
-    softmax,
     spread,
 )
 from bcihub_plugins.decoders.motor import MotorPipeline
@@ -32,7 +31,7 @@ _SLICE_S = 0.5
 _CLIP = 3.0
 
 
-class CursorCsp(MotorPipeline):
+class CursorCsp(Adaptive, MotorPipeline):
     """Places the intents along one line, from the first to the last, as for a cursor's height."""
 
     def bands_hz(self) -> Sequence[tuple[float, float]]:
@@ -55,22 +54,26 @@ class CursorCsp(MotorPipeline):
         model["fisher"] = fit_lda(np.vstack(list(powers)), is_top.repeat(powers.shape[1]))
         # On a line, LDA comes down to a cut halfway between each two neighbouring classes.
         heights = _height(model, data.features)
-        return model | fit_lda(heights, data.labels) | {"means": class_means(heights, data.labels)}
+        return model | fit_lda(heights, data.labels)
 
     def score(self, model: Model, features: Array) -> Array:
         return linear_scores(model, _height(model, features))
 
-    def predict(self, window: Array) -> Array:
-        self._height = _height(self.model_, self.features(window))
-        scores = linear_scores(self.model_, self._height - self._drift.offset)
-        self._probabilities = softmax(self.sharpness_ * scores)
-        return self._probabilities
+    def train(self, data: Dataset) -> None:
+        super().train(data)
+        heights = _height(self.model_, data.features)
+        self.fit_drift(heights, data.labels, heights, linear_scores(self.model_, heights))
 
-    def adapt(self, window: Array, elapsed_s: float) -> None:
-        self._drift.update(self._height, self._probabilities, elapsed_s)
+    def measure(self, window: Array) -> tuple[Array, Array]:
+        height = _height(self.model_, self.features(window)) - self._cuts_moved
+        return height, linear_scores(self.model_, height)
+
+    def recentre(self, shift: Array) -> None:
+        self._cuts_moved += shift
 
     def reset(self) -> None:
-        self._drift = Drift(self.model_["means"])
+        super().reset()
+        self._cuts_moved: Array = np.zeros(1)
 
     def patterns(self) -> Mapping[str, Array]:
         return {

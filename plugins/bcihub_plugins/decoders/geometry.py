@@ -57,6 +57,19 @@ def geometric_mean(matrices: Array, steps: int = 3) -> Array:
     return mean
 
 
+def whitener_of(matrix: Array) -> Array:
+    """Of all the whiteners of a covariance, one that exactly undoes a change of channel gains."""
+    scales = matrix.diagonal() ** -0.5
+    whitener: Array = power(matrix * scales * scales[:, None], -0.5) * scales
+    return whitener
+
+
+def moved(whitener: Array, vector: Array) -> Array:
+    """The whitener of the covariance that lies at this tangent vector."""
+    root = np.linalg.solve(whitener, map_eigenvalues(symmetric(vector / 2), np.exp))
+    return whitener_of(root @ root.T)
+
+
 def tangent(matrices: Array, whitener: Array) -> Array:
     """Vectors in the tangent space at the matrix that `whitener` turns into the identity."""
     rows, columns, lengths = _triangle(whitener.shape[-2])

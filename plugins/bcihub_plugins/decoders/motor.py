@@ -1,32 +1,30 @@
-"""What the imagery decoders that look at the motor cortex share."""
+"""Which channels of a large cap to use: a few dozen trials cannot fit them all."""
 
 import re
 from collections.abc import Sequence
 
-from pydantic import Field
-
 from bcihub.api import channel_name
 from bcihub_plugins.decoders.pipeline import Pipeline
 
+MOTOR_STRIP = r"(FC|C|CP)[z1-6]"
 _LARGE_CAP = 20
 _ENOUGH = 6
 
 
+def matching(channels: Sequence[str], pattern: str) -> list[str]:
+    return [name for name in channels if re.fullmatch(pattern, channel_name(name))]
+
+
+def narrow(channels: Sequence[str], pattern: str) -> Sequence[str]:
+    """Those that match, unless the cap is small or too few of its names are known."""
+    kept = matching(channels, pattern)
+    return kept if len(channels) > _LARGE_CAP and len(kept) >= _ENOUGH else channels
+
+
 class MotorPipeline(Pipeline):
-    """On a large cap it keeps to the motor strip: a few dozen trials cannot fit more."""
+    """An imagery decoder that keeps to the motor strip of a large cap."""
 
-    class Options(Pipeline.Options):
-        all_channels: bool = Field(
-            False,
-            description="Use all of a large cap, not just its FC, C and CP rows. "
-            "Try this for tasks without movement, such as mental arithmetic.",
-        )
-
-    options: Options
     families = ("imagery",)
 
     def pick_channels(self) -> Sequence[str]:
-        channels = self.task.channels
-        motor = [name for name in channels if re.fullmatch(r"(FC|C|CP)[z\d]", channel_name(name))]
-        narrow = len(channels) > _LARGE_CAP and len(motor) >= _ENOUGH
-        return motor if narrow and not self.options.all_channels else channels
+        return narrow(self.task.channels, MOTOR_STRIP)

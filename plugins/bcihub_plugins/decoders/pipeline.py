@@ -1,12 +1,13 @@
 """The steps that the calibrated decoders share: features, a model, honest probabilities."""
 
 from abc import abstractmethod
+from dataclasses import replace
 
 import numpy as np
 
 from bcihub.api import Array, Decoder, Examples
 from bcihub_plugins.decoders.linear import Model, linear_scores, softmax
-from bcihub_plugins.decoders.validation import Dataset, fit_sharpness, held_out
+from bcihub_plugins.decoders.validation import Dataset, fit_sharpness, held_out, reliability
 
 
 class Pipeline(Decoder):
@@ -14,6 +15,7 @@ class Pipeline(Decoder):
 
     model_: Model
     sharpness_: float
+    reliability_: float
 
     @abstractmethod
     def features(self, window: Array) -> Array:
@@ -31,10 +33,14 @@ class Pipeline(Decoder):
         return Dataset.of(examples, np.stack([self.features(each) for each in examples.windows]))
 
     def fit(self, examples: Examples) -> None:
-        data = self.dataset(examples)
+        self.train(self.dataset(examples))
+
+    def train(self, data: Dataset) -> None:
         self.model_ = self.learn(data)
-        scored = held_out(data, lambda seen, unseen: self.score(self.learn(seen), unseen))
-        self.sharpness_ = fit_sharpness(scored, self.score(self.model_, data.features))
+        seen = replace(data, features=self.score(self.model_, data.features))
+        unseen = held_out(data, lambda rest, features: self.score(self.learn(rest), features))
+        self.sharpness_ = fit_sharpness(seen, unseen)
+        self.reliability_ = reliability(seen, unseen)
 
     def predict(self, window: Array) -> Array:
         return softmax(self.sharpness_ * self.score(self.model_, self.features(window)[None])[0])

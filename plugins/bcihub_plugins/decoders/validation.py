@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bcihub.api import Array, Examples
-from bcihub_plugins.decoders.linear import Labels, balance, softmax
+from bcihub_plugins.decoders.linear import Labels, balance, class_means, softmax
 
 _FOLDS = 4
 # Log odds for one standard deviation of the scores. Even the least keeps the classes in order.
@@ -50,17 +50,26 @@ def held_out(data: Dataset, score: Callable[[Dataset, Array], Array]) -> Dataset
     return Dataset(scores, data.labels, data.trials)[~np.isnan(scores[:, 0])]
 
 
-def fit_sharpness(scored: Dataset, training_scores: Array) -> float:
+def fit_sharpness(seen: Dataset, unseen: Dataset) -> float:
     """The factor that turns scores into log odds which held-out trials bear out.
 
     The targets are softened as in Platt's scaling, so a few flawless trials give no certainty.
     """
-    scores = scored.features if len(scored.labels) else training_scores
+    scores = (unseen if len(unseen.labels) else seen).features
     factors = _GAINS / max((scores - scores.mean(1, keepdims=True)).std(), 1e-9)
-    if not len(scored.labels):
+    if not len(unseen.labels):
         return float(factors[0])
     classes = scores.shape[1]
-    doubt = classes / (len(set(scored.trials)) + 2 * classes)
-    targets = (1 - doubt) * np.eye(classes)[scored.labels] + doubt / classes
+    doubt = classes / (len(set(unseen.trials)) + 2 * classes)
+    targets = (1 - doubt) * np.eye(classes)[unseen.labels] + doubt / classes
     logs = np.log(softmax(factors[:, None, None] * scores) + 1e-12)
-    return float(factors[np.argmax(np.sum(targets * logs, axis=2) @ balance(scored.labels))])
+    return float(factors[np.argmax(np.sum(targets * logs, axis=2) @ balance(unseen.labels))])
+
+
+def reliability(seen: Dataset, unseen: Dataset) -> float:
+    """The share of the distance between classes, as trained, that held-out trials bear out."""
+    if set(unseen.labels) != set(seen.labels):
+        return 0.0
+    trained, found = (class_means(each.features, each.labels) for each in (seen, unseen))
+    trained -= trained.mean(0)
+    return float(np.clip(np.sum(trained * found) / max(np.sum(trained**2), 1e-18), 0, 1))
