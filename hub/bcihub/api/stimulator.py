@@ -22,7 +22,8 @@ class Stimulator(Plugin, ABC):
     def open(self, choices: Sequence[Choice], simulated: bool) -> None:
         """Get ready for `choices`. Raise UserError if a device is absent or cannot serve them.
 
-        With a `simulated` pilot nobody is there to notice, so a default device may be missing.
+        It is called again whenever the choices change. With a `simulated` pilot nobody is there
+        to notice, so a default device may be missing.
         """
 
     def check(self, stimuli: Sequence[Stimulus], refresh_hz: float) -> Sequence[str]:

@@ -22,7 +22,8 @@ _NOISY_UV = 150.0
 _MAINS_UV = 50.0
 _RAIL_UV = 900.0
 _STATES = np.array(["good", "mains", "noisy", "flat", "railed"])
-_BLINK_S = 0.5
+# Levels look back a quarter of a second, so a blink blocks for half a second after it ends.
+_BLINK_S = 0.25
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,14 @@ _SAMPLE_S = 1.0
 
 class Presenter:
     def __init__(
-        self, paradigm: Paradigm, stimulator: Stimulator, began: Callable[[Stimulus], None]
+        self,
+        paradigm: Paradigm,
+        stimulator: Stimulator,
+        simulated: bool,
+        began: Callable[[Stimulus], None],
     ) -> None:
+        self._simulated = simulated
+        self._opened_for: list[str] | None = None
         self.stimulator = stimulator
         self._paradigm = paradigm
         self._design = paradigm.design()
@@ -25,6 +31,14 @@ class Presenter:
         self._sample: str | None = None
         self._next_round_s = -math.inf
         self.reset(0)
+
+    def open(self, choices: Sequence[Choice]) -> None:
+        """Make the stimulator ready, unless it is so for these choices already."""
+        names = [choice.name for choice in choices]
+        if names != self._opened_for:
+            self._due.clear()
+            self.stimulator.open(choices, self._simulated)
+            self._opened_for = names
 
     def reset(self, seed: int) -> None:
         self._rng = np.random.default_rng(seed)
@@ -58,6 +72,7 @@ class Presenter:
         self, time_s: float, choices: Sequence[Choice], active: bool, slack_s: float
     ) -> None:
         """Start what is due by `time_s`. With `slack_s`, the nearest frame is the one taken."""
+        self.open(choices)
         if active != self._active:
             self._active = active
             self._interrupt(max(time_s, self._next_round_s) if active else -math.inf)

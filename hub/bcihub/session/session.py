@@ -58,7 +58,8 @@ class Session:
         self._paradigm = profile.paradigm.make()
         self.presenter = None
         if profile.stimulator:
-            self.presenter = Presenter(self._paradigm, profile.stimulator.make(), self._began)
+            stimulator, simulated = profile.stimulator.make(), venue.player != "pilot"
+            self.presenter = Presenter(self._paradigm, stimulator, simulated, self._began)
         self._info: StreamInfo | None = None
         self._aim: str | None = None
         self.time_s = 0.0
@@ -75,8 +76,9 @@ class Session:
     def prepare(self, seed: int, choices: list[Choice]) -> StreamInfo:
         """Get the stimulator and the source ready, so that what is absent shows before a run."""
         if self.presenter:
+            self.presenter.open(choices)
             if self._info is None:
-                self.venue.ready_stimuli(self.presenter.stimulator, self._paradigm, choices)
+                self.venue.check_stimuli(self.presenter.stimulator, self._paradigm, choices)
             self.presenter.reset(seed)
         if isinstance(self.source, PilotSource):
             self._info = self.source.prepare(seed)

@@ -43,10 +43,9 @@ class Venue:
             return "recorded"
         return "simulated" if isinstance(self.driver, Pilot) else "pilot"
 
-    def ready_stimuli(
+    def check_stimuli(
         self, stimulator: Stimulator, paradigm: Paradigm, choices: Sequence[Choice]
     ) -> None:
-        stimulator.open(choices, simulated=self.player != "pilot")
         if not stimulator.visual:
             return
         if self.window:

@@ -122,7 +122,7 @@ class P300(Erp):
     """Attending to one of several flashing items. Not for photosensitive pilots."""
 
     default_stimulator = "flash"
-    sensory_site, p300_s, p300_uv = "Oz", 0.33, 9.0
+    sensory_site, p300_s, p300_uv = "Oz", 0.33, 13.0
 
     class Options(Erp.Options):
         flashing: Literal["single", "row_column"] = Field(
@@ -153,7 +153,7 @@ class Tactile(Erp):
     """Attending to one of several vibrating places on the body. Works with the eyes closed."""
 
     default_stimulator = "tactors-audio"
-    sensory_site, p300_s, p300_uv = "Cz", 0.4, 8.0
+    sensory_site, p300_s, p300_uv = "Cz", 0.4, 12.0
 
     class Options(Erp.Options):
         intents: Intents = Field(
@@ -169,7 +169,7 @@ class Auditory(Erp):
     """Attending to one of a few tones. Works with the eyes closed."""
 
     default_stimulator = "tones"
-    sensory_site, p300_s, p300_uv = "FCz", 0.38, 8.0
+    sensory_site, p300_s, p300_uv = "FCz", 0.38, 12.0
 
     class Options(Erp.Options):
         intents: Intents = Field(("low", "high"), description="One for each tone, lowest first.")

@@ -12,7 +12,7 @@ from bcihub_plugins.paradigms.intents import Intents, SlidingOptions
 _ROUND_S = 0.5
 _RATE_HZ = 1000.0
 _LATENCY_S = 0.1
-_HARMONICS_UV = (3.0, 1.3)
+_HARMONICS_UV = (5.0, 2.2)
 
 
 class Ssvep(Paradigm):

@@ -1,0 +1,34 @@
+"""What the benchmarks share: the public commands, and a data folder that is thrown away."""
+
+import io
+import json
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+from bcihub.cli.main import main
+
+LSL_CONFIG = Path(__file__).resolve().parents[1] / "tests" / "lsl_api.cfg"
+
+
+def bcihub(*arguments: object) -> Any:
+    """Run a command with --json, and return its document."""
+    out, err = io.StringIO(), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(err):
+        try:
+            main([*map(str, arguments), "--json"])
+        except SystemExit as stop:
+            if stop.code:
+                raise RuntimeError(err.getvalue()) from None
+    return json.loads(out.getvalue())
+
+
+@contextmanager
+def scratch_home() -> Iterator[Path]:
+    """Keeps this process and its children out of the user's data, and LSL on loopback."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.update(BCIHUB_HOME=folder, LSLAPICFG=str(LSL_CONFIG))
+        yield Path(folder)
