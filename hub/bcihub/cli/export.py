@@ -23,14 +23,15 @@ def command(
     """Write a recording with its events as EDF+ or FIF, for MNE and EEGLAB."""
     from bcihub.api import UserError
     from bcihub.discovery import discover
-    from bcihub.recordings import survey_recording
+    from bcihub.recordings import open_recording
     from bcihub.recordings.export import check_target, export_recording
 
     with results(as_json) as document:
         if out.resolve() == path.resolve():
             raise UserError(f"{out} is the recording itself.", "Choose another name.")
         check_target(out, overwrite)
-        recording = survey_recording(path, discover(), split_labels(labels), unit, rate_hz)
+        names = split_labels(labels)
+        recording = open_recording(path, discover(), names, unit, rate_hz, only_to_look=True)
         warnings = [*recording.warnings, *export_recording(recording, out, overwrite)]
         document.update(file=str(out), warnings=warnings)
         for text in warnings:

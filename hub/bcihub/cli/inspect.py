@@ -30,11 +30,12 @@ def command(
     import numpy as np
 
     from bcihub.discovery import discover
-    from bcihub.recordings import survey_recording
+    from bcihub.recordings import open_recording
     from bcihub.recordings.health import health_warnings
 
     with results(as_json) as document:
-        recording = survey_recording(path, discover(), split_labels(labels), unit, rate_hz)
+        names = split_labels(labels)
+        recording = open_recording(path, discover(), names, unit, rate_hz, only_to_look=True)
         info, times_s = recording.info, recording.times_s
         # The hub's own recordings are opened untouched, and so unchecked.
         warnings = [*recording.warnings, *(health_warnings(recording) if recording.journal else ())]

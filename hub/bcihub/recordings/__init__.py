@@ -2,15 +2,8 @@
 
 from bcihub.recordings.channels import eeg_layout
 from bcihub.recordings.events import event_key
-from bcihub.recordings.opening import open_recording, survey_recording
+from bcihub.recordings.opening import open_recording
 from bcihub.recordings.units import microvolt_factor
 from bcihub.recordings.xdf_writer import XdfWriter
 
-__all__ = [
-    "XdfWriter",
-    "eeg_layout",
-    "event_key",
-    "microvolt_factor",
-    "open_recording",
-    "survey_recording",
-]
+__all__ = ["XdfWriter", "eeg_layout", "event_key", "microvolt_factor", "open_recording"]

@@ -40,13 +40,17 @@ def eeg_layout(info: StreamInfo, labels: Sequence[str] = ()) -> tuple[list[int],
 
     `labels` name the EEG channels in order, or else all the channels.
     """
-    if not MIN_RATE_HZ <= info.rate_hz <= MAX_RATE_HZ:
+    check_rate(info.rate_hz)
+    return pick_eeg(labelled(info.channels, labels))
+
+
+def check_rate(rate_hz: float) -> None:
+    if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
         raise UserError(
-            f"The signal has {info.rate_hz:g} samples a second, and bcihub takes "
+            f"The signal has {rate_hz:g} samples a second, and bcihub takes "
             f"{MIN_RATE_HZ} to {MAX_RATE_HZ}.",
             "Check that it is raw EEG, and the rate that the amplifier is set to.",
         )
-    return pick_eeg(labelled(info.channels, labels))
 
 
 def labelled(channels: Sequence[str], labels: Sequence[str]) -> list[str]:

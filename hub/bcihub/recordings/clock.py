@@ -37,7 +37,8 @@ def mend_clock(
 
     `counter` is the amplifier's own count of samples, which shows losses that jitter would hide.
     """
-    slots = np.arange(stamps.size) + np.cumsum(_counted_losses(counter, stamps.size))
+    # Where each sample falls among those that the amplifier took.
+    slots = np.cumsum(1 + _counted_losses(counter, stamps.size)) - 1
     rows = _rows_of(markers, stamps)
     stamps = _filled(stamps, slots)
     period = _period(stamps, slots)

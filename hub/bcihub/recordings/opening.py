@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,43 +23,40 @@ def open_recording(
     labels: Sequence[str] = (),
     unit: str | None = None,
     rate_hz: float | None = None,
+    *,
+    only_to_look: bool = False,
 ) -> Recording:
     """A file's EEG in µV, with rising times from 0 and the markers that fall within them.
 
-    `labels`, `unit` and `rate_hz` are the profile's, for what a file does not say itself.
-    The hub's own recordings come back exactly as they were written.
+    `labels`, `unit` and `rate_hz` are the profile's, for what a file does not say itself. With
+    `only_to_look`, any rate will do and every marker is kept. The hub's own recordings come back
+    exactly as they were written.
     """
-    recording = survey_recording(path, registry, labels, unit, rate_hz)
-    if recording.journal:
-        return recording
-    try:
-        channels.eeg_layout(recording.info)
-    except UserError as error:
-        raise _about(path, error) from None
-    markers = events.within(recording.markers, recording.times_s, 1 / recording.info.rate_hz)
-    return replace(recording, markers=markers)
-
-
-def survey_recording(
-    path: Path,
-    registry: Registry,
-    labels: Sequence[str] = (),
-    unit: str | None = None,
-    rate_hz: float | None = None,
-) -> Recording:
-    """As `open_recording`, but only to look: any rate will do, and every marker is kept."""
     if rate_hz is not None and not 0 < rate_hz < math.inf:
         raise UserError(f"A rate cannot be {rate_hz:g} Hz.", "Give the samples a second.")
+    with _plain_errors(path):
+        found = _read(path, registry)
+        if found.journal:
+            channels.check_rate(found.info.rate_hz)
+            return found
+        mended = _mend(found, path, labels, unit, rate_hz)
+        if only_to_look:
+            return mended
+        channels.check_rate(mended.info.rate_hz)
+    markers = events.within(mended.markers, mended.times_s, 1 / mended.info.rate_hz)
+    return replace(mended, markers=markers)
+
+
+@contextlib.contextmanager
+def _plain_errors(path: Path) -> Iterator[None]:
+    """Turns every failure into a UserError that names the file."""
     try:
         # A damaged file can hold numbers that overflow. What comes of them is checked.
         with np.errstate(all="ignore"):
-            found = _read(path, registry)
-            if not found.journal:
-                return _mend(found, path, labels, unit, rate_hz)
-        channels.eeg_layout(found.info)
-        return found
+            yield
     except UserError as error:
-        raise _about(path, error) from None
+        cause = error.cause if str(path) in error.cause else f"{path}: {error.cause}"
+        raise UserError(cause, error.remedy) from None
     except FileNotFoundError as error:
         raise UserError(
             f"{path} needs {error.filename or 'another file'}, which is not there.",
@@ -73,10 +70,6 @@ def survey_recording(
             f"Cannot read {path}: {str(error).strip().rstrip('.')[:300] or type(error).__name__}.",
             "Check that the file is whole, and of the format that its ending says.",
         ) from error
-
-
-def _about(path: Path, error: UserError) -> UserError:
-    return error if str(path) in error.cause else UserError(f"{path}: {error.cause}", error.remedy)
 
 
 def _reader_of(path: Path, registry: Registry) -> Reader:

@@ -57,10 +57,13 @@ def amplitude(samples: Array, rate_hz: float) -> float | None:
         if known.sum() < count / 2 or np.ptp(values[known]) == 0:
             continue
         whole = np.interp(numbers, numbers[known], values[known])
-        whole -= np.polyval(np.polyfit(numbers, whole, 2), numbers)
-        power = np.abs(np.fft.rfft(whole * window)[band]) ** 2
-        sizes.append(math.sqrt(2 * power.sum() / (count * np.sum(window**2))))
-    return float(np.median(sizes)) or None if sizes else None
+        level = whole - np.polyval(np.polyfit(numbers, whole, 2), numbers)
+        power = np.abs(np.fft.rfft(level * window)[band]) ** 2
+        size = math.sqrt(2 * power.sum() / (count * np.sum(window**2)))
+        # A test signal or a filled gap has nothing in the band, and tells nothing of the unit.
+        if size > 1e-4 * whole.std():
+            sizes.append(size)
+    return float(np.median(sizes)) if sizes else None
 
 
 def _first_change(samples: Array) -> int:

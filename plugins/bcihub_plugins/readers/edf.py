@@ -141,7 +141,7 @@ def _wanted(signals: list[_Signal]) -> list[_Signal]:
 def _trigger_codes(values: Array) -> Array:
     """Without BioSemi's status bits, or the upper lines that stay high when unplugged."""
     codes = values.astype(np.int64) & 0xFFFF
-    return (codes & ~(np.bitwise_and.reduce(codes) & 0xFF00)).astype(float)
+    return np.asarray(codes & ~(np.bitwise_and.reduce(codes) & 0xFF00), float)
 
 
 def _decoded(text: str) -> str:

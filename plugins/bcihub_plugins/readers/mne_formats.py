@@ -1,6 +1,9 @@
 """The formats that MNE-Python opens."""
 
+import importlib.util
 import re
+import subprocess
+import sys
 import warnings
 from abc import abstractmethod
 from dataclasses import replace
@@ -13,6 +16,7 @@ from bcihub.api import Marker, Reader, Recording, StreamInfo, UserError, read_te
 from bcihub_plugins.readers.limits import check_columns
 
 _MAX_HEADER_BYTES = 4 * 1024 * 1024
+_TRY_MATLAB = "import sys, scipy.io; scipy.io.loadmat(sys.argv[1], appendmat=False)"
 # Neuromag and EGI files hold each trigger line by itself, and their sum in one of these.
 _SUMMED_TRIGGERS = ("STI101", "STI 014")
 # Of all that MNE remarks on, these mean that something in the file was left out.
@@ -99,6 +103,16 @@ class EeglabReader(MneReader):
     suffixes = (".set",)
 
     def open_raw(self, mne: Any, path: Path) -> Any:
+        # SciPy's reader of MATLAB files can crash on a damaged one, so another process goes first.
+        trial = subprocess.run([sys.executable, "-P", "-c", _TRY_MATLAB, path], capture_output=True)
+        if trial.returncode not in (0, 1):
+            raise UserError("It is damaged.", "Copy it again, or save it again from EEGLAB.")
+        with path.open("rb") as file:
+            if file.read(10) == b"MATLAB 7.3" and not importlib.util.find_spec("pymatreader"):
+                raise UserError(
+                    "It is in MATLAB's 7.3 format, which takes one more package.",
+                    "Install it with: pip install pymatreader",
+                )
         return mne.io.read_raw_eeglab(path)
 
 

@@ -49,12 +49,16 @@ def describe(table: Table) -> Columns:
     preamble, header = table.layout.preamble, table.layout.names
     rates = (_RATE.search(line[:2000]) for line in preamble)
     rate_hz = next((float(found[1].replace(",", ".")) for found in rates if found), 0.0)
-    openbci = any("openbci raw" in line.lower() for line in preamble)
+    openbci = any(re.search(r"openbci raw|%obci", line, re.IGNORECASE) for line in preamble)
     if any(header):
         names, unit = _from_header(table)
         return Columns(names, rate_hz, "uV" if openbci else unit)
     if openbci:
         return Columns(_old_openbci(table), rate_hz, "uV")
+    # Emotiv's older programs list the columns within a line of facts. Their times are too coarse.
+    listed = re.search(r"labels: ?([\w ]+)", "\n".join(preamble))
+    if listed and len(labels := listed[1].split()) == len(header):
+        return Columns([None if "TIME" in each else each for each in labels], rate_hz, "uV")
     if brainflow := _brainflow(table.numbers):
         return Columns(brainflow, rate_hz, "uV")
     warning = "The table has no header row. Check that its columns were taken rightly."
@@ -114,7 +118,7 @@ def _brainflow(numbers: Array) -> list[str | None] | None:
     time = next((i for i in (width - 2, width - 1) if i > 0 and unix_scale(numbers[i])), None)
     if time is None:
         return None
-    tail: list[str | None] = ["Timestamp", "Marker"][: width - time]
+    tail = ["Timestamp", "Marker"][: width - time]
     # pandas may have put its row numbers in front.
     first = int(time - 1 in _BRAINFLOW_CHANNELS and _counts(numbers[0]) and _counts(numbers[1]))
     if time == len(_UNICORN) and _counts(numbers[_UNICORN.index("Counter")]):

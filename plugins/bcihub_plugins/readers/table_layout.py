@@ -63,9 +63,11 @@ def find_layout(text: str) -> Layout:
     check_columns(width)
     needed = sorted(_filled_width(cells) for cells in body)[len(body) // 4]
     names = _header([rows[n] for n in numbers[:first]], needed)
-    if not names and len(body) > 1 and _counts_columns(body[0]):
-        # pandas writes 0, 1, 2... above columns that have no names.
+    if not names and len(body) > 1 and _stands_for_a_header(body[0], body[1]):
         first += 1
+    if names and len(body[0]) == len(names) == width - 1:
+        # muse-lsl's recorder adds this column, with no name, once the markers' stream is found.
+        names, needed = [*names, "Marker"], len(names)
     check_columns(len(names) or width)
     return Layout(
         delimiter,
@@ -112,7 +114,7 @@ def _header(above: list[list[str]], needed: int) -> list[str]:
         named = sum(map(bool, cells))
         if COMMENT.match(cells[0]) and (len(cells) < max(needed, 2) or "=" in cells[0]):
             continue
-        if 2 * named > needed and not any(re.search(r"=|: ", cell) for cell in cells):
+        if 2 * named > needed and not any(re.search(r"=|: |^labels:", cell) for cell in cells):
             names = [cells[0].lstrip("#% "), *cells[1:]]
             for index, unit in enumerate(units[: len(names)]):
                 names[index] += f" ({unit.strip('()[]')})" if unit.strip("-") else ""
@@ -120,9 +122,11 @@ def _header(above: list[list[str]], needed: int) -> list[str]:
     return []
 
 
-def _counts_columns(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    return len(filled) > 2 and filled == [str(number) for number in range(len(filled))]
+def _stands_for_a_header(first: list[str], second: list[str]) -> bool:
+    """pandas writes 0, 1, 2... above columns without names, and the OpenBCI GUI 5.0 wrote zeros."""
+    filled = [cell for cell in first if cell]
+    counts = len(filled) > 2 and filled == [str(number) for number in range(len(filled))]
+    return counts or (set(filled) == {"0.0"} and ":" in second[-1])
 
 
 def _has_decimal_commas(body: list[list[str]], delimiter: str) -> bool:

@@ -96,7 +96,7 @@ def _clock_seconds(table: Table, column: int) -> Array:
             # A spreadsheet shows 12:05:31.204 as 05:31.2, and one without seconds as 12:05.
             round_s = 3600
             if fraction is None:
-                return values * np.nan
+                return np.full(values.size, np.nan)
         hour = int(hours or 0) % 12 + 12 * (half.lower() == "pm") if half else int(hours or 0)
         values[row] = 3600 * hour + 60 * int(minutes) + float(f"{whole}.{fraction or 0}")
     known = np.isfinite(values)

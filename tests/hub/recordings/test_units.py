@@ -35,7 +35,9 @@ def test_a_pilot_who_moves_does_not_change_the_unit():
     assert microvolt_factor(eeg() * 200, 250, "uV") == (1, None)
 
 
-@pytest.mark.parametrize("samples", [np.zeros((2, 500)), np.full((2, 500), np.nan), eeg(2, 0)])
+@pytest.mark.parametrize(
+    "samples", [np.zeros((2, 500)), np.full((2, 500), np.nan), eeg(2, 0), np.arange(500.0)[None]]
+)
 def test_with_nothing_to_judge_the_declared_unit_stands(samples):
     assert microvolt_factor(samples, 250, "mV") == (1e3, None)
 

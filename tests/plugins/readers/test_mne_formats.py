@@ -144,3 +144,12 @@ def test_a_missing_part_is_named(tmp_path):
     (tmp_path / "a.eeg").unlink()
     with pytest.raises(UserError, match=r"needs .*a\.eeg"):
         opened(tmp_path / "a.vhdr")
+
+
+def test_an_eeglab_file_that_would_crash_scipy(tmp_path):
+    path = tmp_path / "a.set"
+    mne_raw(eeg()).export(path, verbose="error")
+    samples_tag = struct.pack("<II", 7, 4 * 3000)
+    path.write_bytes(path.read_bytes().replace(samples_tag, struct.pack("<II", 0, 4 * 3000)))
+    with pytest.raises(UserError, match=r"a\.set"):
+        opened(path)

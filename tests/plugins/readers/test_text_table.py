@@ -244,3 +244,31 @@ def test_emotiv(tmp_path):
 def test_a_table_with_a_row_for_each_channel_is_refused(tmp_path):
     with pytest.raises(UserError, match="each row must be one sample"):
         opened(write_table(tmp_path / "a.csv", [], eeg(8, 90_000).T), rate_hz=250)
+
+
+def test_openbci_with_zeros_in_place_of_a_header_row(tmp_path):
+    header = ["%OpenBCI Raw EEG Data", "%Number of channels = 8", "%Sample Rate = 250 Hz"]
+    columns = [ROWS % 256, *eeg(8), *[ZEROS] * 13, (arrivals(250) * 1000).astype(int), clocks(250)]
+    path = write_table(tmp_path / "a.txt", [*header, ",".join(["0.0"] * 24)], columns, ", ")
+    check(opened(path), eeg(8), 250)
+
+
+def test_openbci_sd_card_with_extra_values_on_some_rows(tmp_path):
+    last = [f"{each},0.1,0.2,0.9" if row % 10 == 3 else each for row, each in enumerate(eeg(8)[7])]
+    path = write_table(tmp_path / "a.txt", ["%OBCI Data Log"], [ROWS % 256, *eeg(8)[:7], last])
+    check(opened(path, rate_hz=250), eeg(8), 250)
+
+
+def test_bluemuse_in_milliseconds_with_a_marker_column_that_starts_late(tmp_path):
+    last = [f"{each},{CODES[row]}" if row > 11 else each for row, each in enumerate(eeg(5)[4])]
+    columns = [1.5e12 + (ROWS / 0.256).round(3), *eeg(5)[:4], last]
+    path = write_table(tmp_path / "a.csv", ["timestamps,TP9,AF7,AF8,TP10,Right AUX"], columns)
+    check(opened(path), eeg(5), 256, EVENTS)
+
+
+def test_older_emotiv(tmp_path):
+    header = ["title:a, sampling:128, labels:COUNTER C3 Cz C4 GYROX MARKER TIME_STAMP_s, chan:7"]
+    columns = [ROWS % 129, *eeg(), eeg(1, seed=1)[0], CODES, ROWS // 128 % 5]
+    recording = opened(write_table(tmp_path / "a.csv", header, columns))
+    check(recording, eeg(), 128, EVENTS)
+    assert recording.info.channels == NAMES
