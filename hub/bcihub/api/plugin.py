@@ -1,5 +1,6 @@
 """What every plugin shares, and the hook through which a package offers its plugins."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal
@@ -29,7 +30,8 @@ class Schema(BaseModel):
 
 
 def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
-    return Path((info.context or {}).get("folder", ""), path.expanduser())
+    # Unlike Path.expanduser, this leaves the name of an unknown user as it is.
+    return Path((info.context or {}).get("folder", ""), os.path.expanduser(path))  # noqa: PTH111
 
 
 def _checked_name(text: str) -> str:

@@ -1,6 +1,7 @@
 """The `bcihub` program. Commands import what they need when they run, so help is quick."""
 
 import importlib
+import io
 import os
 import sys
 
@@ -8,8 +9,9 @@ import typer
 
 # Each is a module here, whose `command` is a function or a group of commands.
 _COMMANDS = (
-    "demo", "profile", "devices", "monitor", "doctor", "calibrate", "train", "evaluate", "compare",
-    "play", "run", "replay", "stream", "export", "inspect", "report", "coach", "plugins",
+    "demo", "profile", "devices", "monitor", "doctor", "strengths", "calibrate", "train",
+    "evaluate", "compare", "play", "run", "replay", "stream", "export", "inspect", "report",
+    "coach", "plugins",
 )  # fmt: skip
 
 
@@ -35,6 +37,10 @@ def build() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+    for stream in (sys.stdout, sys.stderr):
+        # A name in another alphabet must not crash a terminal that cannot show it.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
     try:
         build()(arguments, prog_name="bcihub")
     except Exception as error:

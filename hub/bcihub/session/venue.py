@@ -91,7 +91,7 @@ def open_venue(
     real_time: bool = False,
 ) -> Iterator[Venue]:
     driver = stand_in or driver_of(profile)
-    _check_confirmed(profile)
+    check_confirmed(profile)
     visual = bool(profile.stimulator and profile.stimulator.plugin.visual)
     with ExitStack() as stack:
         stack.enter_context(quit_on_signals(operator))
@@ -116,7 +116,7 @@ def open_venue(
 
 
 def driver_of(profile: Profile) -> Driver:
-    _check_confirmed(profile)
+    check_confirmed(profile)
     if profile.driver is None:
         raise UserError(
             f"{profile.path} names no driver, so there is no signal.",
@@ -126,7 +126,7 @@ def driver_of(profile: Profile) -> Driver:
     return profile.driver.make()
 
 
-def _check_confirmed(profile: Profile) -> None:
+def check_confirmed(profile: Profile) -> None:
     if (profile.folder / pilots.UNCONFIRMED).exists():
         raise UserError(
             f"The profile of {profile.pilot} was imported, and its devices are not confirmed.",

@@ -3,6 +3,7 @@
 import contextlib
 import os
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 
 import pygame
 
@@ -106,12 +107,26 @@ def open_window(
 
 def _start_display() -> bool:
     try:
-        pygame.display.init()
+        with _quiet():
+            pygame.display.init()
     except pygame.error:
         return False
     # With no display SDL falls back on these by itself, and would draw for nobody.
     if pygame.display.get_driver() in ("offscreen", "dummy") and not os.getenv("SDL_VIDEODRIVER"):
         return False
-    with contextlib.suppress(pygame.error):
+    with contextlib.suppress(pygame.error), _quiet():
         pygame.mixer.init(44_100, -16, 2, 512)
     return True
+
+
+@contextlib.contextmanager
+def _quiet() -> Iterator[None]:
+    """ALSA and Wayland print errors straight to the terminal when they find no device."""
+    saved = os.dup(2)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)

@@ -1,0 +1,178 @@
+"""Ranks decoders, subsets of intents and window lengths, and recommends a mapping."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
+
+from bcihub.api import Action, Decoder, UserError
+from bcihub.dsp import bits_per_selection
+from bcihub.profile import Profile
+from bcihub.profile.profile import suits
+from bcihub.training.assessment import assess
+from bcihub.training.fitting import Progress, cross_validate, read_sources
+from bcihub.training.summary import PRACTICAL_ACCURACY, Summary
+from bcihub.training.trials import Labelled
+
+_WINDOWS_S = (1.0, 1.5, 2.0, 3.0)
+_ALL_SUBSETS_UP_TO = 5
+# The best of many scores is partly luck, so it must lead by this much to be recommended.
+_CLEAR_LEAD = 0.05
+
+Row = dict[str, Any]
+
+
+def compare(
+    profile: Profile,
+    recordings: Sequence[str | Path],
+    jobs: int,
+    warn: Callable[[str], None],
+    progress: Progress,
+) -> dict[str, Any]:
+    """The document that `bcihub compare` prints. Each row differs from the profile in one way."""
+    sources = read_sources(profile, recordings, warn)
+    # Run here, so that what is wrong with the recordings is said once and plainly.
+    summary = _summary(profile, sources, warn)
+    own = _row(profile, summary)
+    groups: dict[str, list[Row]] = {"decoders": [own], "subsets": [own], "windows": [own]}
+    variants = list(_variants(profile))
+    work = Parallel(jobs, return_as="generator")(
+        delayed(_try)(each, sources) for _, each in variants
+    )
+    for done, ((group, _), row) in enumerate(zip(variants, work, strict=True), start=1):
+        progress(done / len(variants), "Comparing")
+        if isinstance(row, str):
+            warn(row)
+        else:
+            groups[group].append(row)
+    for rows in groups.values():
+        rows.sort(key=_above_chance, reverse=True)
+    chosen = _best_subset(groups["subsets"], own)
+    return {
+        **groups,
+        "control_shown": chosen is not None,
+        "recommendation": chosen and _recommendation(profile, groups, own, chosen),
+        "advice": None if chosen else summary.advice(profile.design.family),
+    }
+
+
+def _variants(profile: Profile) -> Iterator[tuple[str, Profile]]:
+    design, options = profile.design, profile.paradigm.options
+    for name, plugin in profile.registry.working(Decoder).items():
+        needs_options = any(each.is_required() for each in plugin.Options.model_fields.values())
+        # An imagery decoder that learns nothing is for feedback, and no rival to the others.
+        feedback_only = design.family == "imagery" and not plugin.needs_calibration
+        rival = name != profile.decoder.name and not (needs_options or feedback_only)
+        if rival and suits(plugin, design):
+            other = profile.with_decoder(name)
+            # "auto" may be the profile's own decoder under another name.
+            if other.decoder.name == name:
+                yield "decoders", other
+    if design.locked:
+        return
+    count = len(design.classes)
+    for size in range(2, count) if count <= _ALL_SUBSETS_UP_TO else (count - 1,):
+        for subset in itertools.combinations(design.classes, size):
+            smaller = replace(
+                design,
+                classes=subset,
+                intents=subset,
+                idle=design.idle if design.idle in subset else None,
+                frequencies_hz={k: v for k, v in design.frequencies_hz.items() if k in subset},
+            )
+            yield "subsets", replace(profile, design=smaller)
+    for window_s in _WINDOWS_S:
+        if "window_s" in type(options).model_fields and window_s != design.window_s:
+            paradigm = profile.paradigm.plugin(options.model_copy(update={"window_s": window_s}))
+            yield "windows", replace(profile, design=paradigm.design())
+
+
+def _summary(profile: Profile, sources: Sequence[Labelled], warn: Callable[[str], None]) -> Summary:
+    classes = profile.design.classes
+    kept = [replace(s, trials=tuple(t for t in s.trials if t.label in classes)) for s in sources]
+    with threadpool_limits(1):
+        checked = cross_validate(profile, kept, warn, lambda share, doing: None)
+    return assess(checked.tracks, profile.design)
+
+
+def _try(profile: Profile, sources: Sequence[Labelled]) -> Row | str:
+    try:
+        return _row(profile, _summary(profile, sources, lambda text: None))
+    except Exception as error:
+        cause = error.cause if isinstance(error, UserError) else repr(error)
+        return f"Left out '{profile.decoder.name}' with {profile.design.window_s:g} s: {cause}"
+
+
+def _row(profile: Profile, summary: Summary) -> Row:
+    classes = profile.design.classes
+    return {
+        "decoder": profile.decoder.name,
+        "intents": list(classes),
+        "window_s": profile.design.window_s,
+        "cv_balanced_accuracy": summary.cv_balanced_accuracy,
+        "chance_limit": summary.chance_limit,
+        "control_shown": summary.control_shown,
+        "bits_per_selection": bits_per_selection(summary.cv_balanced_accuracy, len(classes)),
+    }
+
+
+def _above_chance(row: Row) -> float:
+    """The share of the way from the chance limit to perfect, which is fair to any class count."""
+    limit = min(row["chance_limit"], 0.999)
+    return float((row["cv_balanced_accuracy"] - limit) / (1 - limit))
+
+
+def _best_subset(rows: Sequence[Row], own: Row) -> Row | None:
+    """The most intents that are practical, or else the clearest control."""
+    shown = [
+        row
+        for row in rows
+        if row["cv_balanced_accuracy"] > row["chance_limit"] + 2 * _CLEAR_LEAD * (row is not own)
+    ]
+    practical = [row for row in shown if row["cv_balanced_accuracy"] >= PRACTICAL_ACCURACY]
+    return (
+        max(practical, key=lambda row: len(row["intents"]))
+        if practical
+        else next(iter(shown), None)
+    )
+
+
+def _recommendation(profile: Profile, groups: dict[str, list[Row]], own: Row, chosen: Row) -> Row:
+    def leader(group: str) -> Row:
+        best = groups[group][0]
+        lead = best["cv_balanced_accuracy"] - own["cv_balanced_accuracy"]
+        return best if lead >= _CLEAR_LEAD else own
+
+    design = profile.design
+    intents = list(design.intents) if design.locked else chosen["intents"]
+    idle = design.idle if design.idle in intents else None
+    game = profile.game(next(iter(profile.games), "race"))
+    kept = {
+        route.intents[0]: route.action
+        for route in profile.routes
+        if route.plain and route.target == game.name and route.intents[0] in intents
+    }
+    return {
+        "decoder": leader("decoders")["decoder"],
+        "window_s": leader("windows")["window_s"],
+        "intents": intents,
+        "idle": idle,
+        "mapping": {game.name: _mapping(game.make().actions(), intents, idle, kept)},
+    }
+
+
+def _mapping(
+    actions: Sequence[Action], intents: Sequence[str], idle: str | None, kept: dict[str, str]
+) -> dict[str, str]:
+    """Keeps what the pilot has learned, then gives the other actions intents, then a sequence."""
+    active = [name for name in intents if name != idle]
+    triggers = [name for name in active if name not in kept]
+    triggers += [f"{active[0]} then {active[1]}"] if len(active) > 1 else []
+    free = [
+        each.name for each in actions if each.kind != "silent" and each.name not in kept.values()
+    ]
+    return kept | dict(zip(triggers, free, strict=False))
