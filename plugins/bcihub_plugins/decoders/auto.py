@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bcihub_plugins.decoders.motor import MOTOR_STRIP, matching, narrow
+from bcihub_plugins.decoders.montage import MOTOR_STRIP, matching, narrow
 from bcihub_plugins.decoders.riemann import Riemann, View
 
 # The central row, and the hand areas' neighbours in front and behind.

@@ -22,7 +22,7 @@ from bcihub_plugins.decoders.linear import (
     linear_scores,
     spread,
 )
-from bcihub_plugins.decoders.motor import MotorPipeline
+from bcihub_plugins.decoders.montage import MotorPipeline
 from bcihub_plugins.decoders.validation import Dataset
 
 _MU_HZ = narrow_bands(7, 15)

@@ -1,6 +1,7 @@
 """Decoders of event-related potentials: did this stimulus evoke a P300?"""
 
 from collections.abc import Mapping
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -16,17 +17,18 @@ from bcihub_plugins.decoders.linear import (
     linear_scores,
 )
 from bcihub_plugins.decoders.pipeline import Pipeline
+from bcihub_plugins.decoders.stepwise import stepwise
 from bcihub_plugins.decoders.validation import Dataset
 
-_BIN_S = 0.025
 # In typical amplitudes. A blink is cut off here, so that it cannot outvote many clean epochs.
-_CLIP = 4.0
+_CLIP = 3.0
 
 
 class _Epochs(Pipeline):
     """Its features are each channel's time course, averaged in short bins."""
 
     families = ("erp",)
+    bin_s: ClassVar[float] = 0.05
     scale_: Array
 
     def dataset(self, examples: Examples) -> Dataset:
@@ -37,10 +39,7 @@ class _Epochs(Pipeline):
         return Dataset(epochs, examples.labels, np.arange(len(epochs)))
 
     def features(self, window: Array) -> Array:
-        samples = window.shape[-1]
-        bins = min(round(self.task.design.window_s / _BIN_S), samples)
-        edges = np.arange(bins + 1) * samples // bins
-        means = np.add.reduceat(window[0], edges[:-1], axis=-1) / np.diff(edges)
+        means = _binned(window[0], round(self.task.design.window_s / self.bin_s))
         return np.clip(means / self.scale_, -_CLIP, _CLIP)
 
     def learn(self, data: Dataset) -> Model:
@@ -65,22 +64,32 @@ class Slda(_Epochs):
 
 
 class Xdawn(_Epochs):
-    """xDAWN spatial filters, their covariance with the mean responses, and its tangent space."""
+    """xDAWN spatial filters, judged by both their covariance and their time course."""
 
     class Options(_Epochs.Options):
         filters: int = Field(2, ge=1, le=8, description="Spatial filters for each class.")
 
     options: Options
+    bin_s = 0.0125
 
     def score(self, model: Model, features: Array) -> Array:
-        return linear_scores(model, tangent(_with_templates(model, features), model["whitener"]))
+        vectors = tangent(_with_templates(model, features), model["whitener"])
+        by_course = linear_scores(model["course"], self._courses(model, features))
+        # LDA's log odds run bolder than those of a regularised logistic regression.
+        return linear_scores(model["covariance"], vectors) + by_course / 2
 
     def _classifier(self, data: Dataset) -> Model:
         model = fit_xdawn(data.features, data.labels, self.options.filters)
         covariances = _with_templates(model, data.features)
         whitener = power(geometric_mean(covariances, steps=1), -0.5)
-        vectors = tangent(covariances, whitener)
-        return model | {"whitener": whitener} | fit_logistic(vectors, data.labels)
+        return model | {
+            "whitener": whitener,
+            "covariance": fit_logistic(tangent(covariances, whitener), data.labels),
+            "course": fit_lda(self._courses(model, data.features), data.labels),
+        }
+
+    def _courses(self, model: Model, epochs: Array) -> Array:
+        return _flat(_binned(model["filters"] @ epochs, round(self.task.design.window_s / 0.025)))
 
 
 def fit_xdawn(epochs: Array, labels: Labels, count: int) -> Model:
@@ -117,52 +126,11 @@ class Swlda(_Epochs):
         return model | {"weights": weights}
 
 
-def stepwise(features: Array, labels: Labels, most: int) -> list[int]:
-    """Columns picked by forward and backward regression: in at p < 0.05, out at p > 0.1.
-
-    The first always stays, so that there is a model.
-    """
-    from scipy.special import fdtrc
-
-    table = np.column_stack([features, labels])
-    table = table - table.mean(0)
-    # Sweeping a column of these products puts it into the regression, or takes it out again.
-    products = table.T @ table
-    negligible = 1e-8 * products.diagonal().max()
-    inside = np.zeros(features.shape[1], dtype=bool)
-    for _ in range(4 * most):
-        pivots, error = products.diagonal()[:-1], max(products[-1, -1], negligible)
-        usable = inside | (pivots > negligible)
-        change = products[-1, :-1] ** 2 / np.where(usable, pivots, np.inf)
-        count = int(inside.sum())
-        freedom = len(labels) - count - 1
-        weakest, best = np.where(inside, change, np.inf).argmin(), (change * ~inside).argmax()
-        remaining = max(error - change[best], negligible)
-        if count > 1 and fdtrc(1, freedom, freedom * change[weakest] / error) > 0.1:
-            column = weakest
-        elif (
-            count < most
-            and freedom > 1
-            and usable[best]
-            and not inside[best]
-            and (
-                not count or fdtrc(1, freedom - 1, (freedom - 1) * change[best] / remaining) < 0.05
-            )
-        ):
-            column = best
-        else:
-            break
-        _sweep(products, int(column))
-        inside[column] ^= True
-    return np.flatnonzero(inside).tolist() or [0]
-
-
-def _sweep(products: Array, k: int) -> None:
-    pivot = products[k, k]
-    row, column = products[k] / pivot, products[:, k].copy()
-    products -= np.outer(column, row)
-    products[k], products[:, k] = row, -column / pivot
-    products[k, k] = 1 / pivot
+def _binned(signal: Array, bins: int) -> Array:
+    """Means over equal stretches of the last axis."""
+    edges = np.unique(np.arange(bins + 1) * signal.shape[-1] // bins)
+    means: Array = np.add.reduceat(signal, edges[:-1], axis=-1) / np.diff(edges)
+    return means
 
 
 def _flat(epochs: Array) -> Array:

@@ -10,7 +10,7 @@ from bcihub.api import Array
 from bcihub_plugins.decoders.csp import SHRINKAGE, fit_csp, log_power, outer_pairs
 from bcihub_plugins.decoders.geometry import covariance
 from bcihub_plugins.decoders.linear import Labels, Model, balance, fit_lda, linear_scores
-from bcihub_plugins.decoders.motor import MotorPipeline
+from bcihub_plugins.decoders.montage import MotorPipeline
 from bcihub_plugins.decoders.validation import Dataset
 
 _WIDTH_HZ = 4.0

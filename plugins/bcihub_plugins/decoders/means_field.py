@@ -5,7 +5,7 @@ import numpy as np
 from bcihub.api import Array
 from bcihub_plugins.decoders.geometry import covariance, geometric_mean, positive, power
 from bcihub_plugins.decoders.linear import Model, class_means
-from bcihub_plugins.decoders.motor import MotorPipeline
+from bcihub_plugins.decoders.montage import MotorPipeline
 from bcihub_plugins.decoders.validation import Dataset
 
 _SHRINKAGE = 0.01

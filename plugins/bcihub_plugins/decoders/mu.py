@@ -11,7 +11,7 @@ import numpy as np
 from bcihub.api import Array, Decoder, Examples, UserError, electrode_position
 from bcihub_plugins.decoders.geometry import TINY
 from bcihub_plugins.decoders.linear import Model, class_means, linear_scores, softmax, spread
-from bcihub_plugins.decoders.motor import MotorPipeline
+from bcihub_plugins.decoders.montage import MotorPipeline
 from bcihub_plugins.decoders.validation import Dataset
 
 _MU_HZ = ((7.0, 13.0),)
