@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import Field
 
 from bcihub.api import Action, Choice, Command, FilePath, Game, Result, Say, Send, Setup, UserError
-from bcihub_games.board.geometry import box
+from bcihub_games.board.geometry import NARROW, WIDE
 from bcihub_games.board.layout import STANDARD, Layout, Spot
 from bcihub_games.board.message import Message
 from bcihub_games.board.pointer import Pointer, Scanner, Stepper, spoken
@@ -84,6 +84,7 @@ class Board(Game):
             self.pointer = Stepper(talk.grid, 0.0 if setup.selections else options.rest_s)
         elif not setup.direct:
             self.pointer = Scanner(talk.grid, options.step_s, options.lag_s, options.rest_s)
+        self._page = WIDE if setup.direct else NARROW
         self._by_ear = isinstance(self.pointer, Stepper) or options.speak_scan
         self._announce(f"Spell {text.lower()}" if task else talk.grid_name)
 
@@ -132,7 +133,7 @@ class Board(Game):
     def choices(self) -> Sequence[Choice]:
         talk = self.talk
         return [
-            Choice(self._name(spot), cell.caption, *spot, box(talk.grid, spot))
+            Choice(self._name(spot), cell.caption, *spot, self._page.cell(talk.grid, spot))
             for spot, cell in talk.layout.cells(talk.grid_name)
         ]
 
@@ -160,7 +161,7 @@ class Board(Game):
     def draw(self, surface: "pygame.Surface") -> None:
         from bcihub_games.board.view import View
 
-        self._view = self._view or View(self.talk, self.pointer)
+        self._view = self._view or View(self.talk, self.pointer, self._page)
         self._view.draw(surface)
 
     def _name(self, spot: Spot) -> str:

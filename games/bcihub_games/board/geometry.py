@@ -1,15 +1,39 @@
-"""Where cells stand, in fractions of the surface. The hub flashes the very boxes that are drawn."""
+"""Where things stand, in fractions of the surface. The hub flashes these same boxes."""
+
+from dataclasses import dataclass
 
 from bcihub_games.board.layout import Grid, Spot
 
+#: Left, top, width and height.
 Box = tuple[float, float, float, float]
 
-LEFT, TOP, WIDTH, HEIGHT = 0.05, 0.225, 0.9, 0.755
+_TOP, _HEIGHT = 0.225, 0.755
 _GAP_X, _GAP_Y = 0.008, 0.017
 
 
-def box(grid: Grid, spot: Spot) -> Box:
-    """Left, top, width and height. The cells of a row share its width."""
-    row, column = spot
-    width, height = (WIDTH + _GAP_X) / len(grid[row]), (HEIGHT + _GAP_Y) / len(grid)
-    return LEFT + column * width, TOP + row * height, width - _GAP_X, height - _GAP_Y
+@dataclass(frozen=True)
+class Page:
+    """The board between two side margins."""
+
+    margin: float
+
+    @property
+    def header(self) -> Box:
+        return self.margin, 0.025, 1 - 2 * self.margin, _TOP - 0.05
+
+    def cell(self, grid: Grid, spot: Spot) -> Box:
+        """The cells of a row share its width."""
+        row, column = spot
+        width = (1 - 2 * self.margin + _GAP_X) / len(grid[row])
+        height = (_HEIGHT + _GAP_Y) / len(grid)
+        return self.margin + column * width, _TOP + row * height, width - _GAP_X, height - _GAP_Y
+
+    def way_out(self, grid: Grid, row: int) -> Box:
+        """The tab that stands for leaving a row."""
+        left, top, _, height = self.cell(grid, (row, 0))
+        return left - 0.03, top, 0.025, height
+
+
+WIDE = Page(0.05)
+#: Leaves the sides to the hub's targets, for a pilot who gives `next` and `select` by looking.
+NARROW = Page(0.16)

@@ -5,8 +5,8 @@ import math
 import pygame
 
 from bcihub.api import draw
-from bcihub_games.board import geometry
 from bcihub_games.board.cells import draw_cell
+from bcihub_games.board.geometry import Box, Page
 from bcihub_games.board.layout import Spot
 from bcihub_games.board.pointer import Pointer, Scanner, Stepper
 from bcihub_games.board.talk import Talk
@@ -19,9 +19,10 @@ _ALARM = "#d32f2f"
 class View:
     """Draws one sitting, laid out for 1280 by 608 and scaled from there."""
 
-    def __init__(self, talk: Talk, pointer: Pointer | None) -> None:
+    def __init__(self, talk: Talk, pointer: Pointer | None, page: Page) -> None:
         self._talk = talk
         self._pointer = pointer
+        self._page = page
         self._heard = talk.selections, 0
 
     def draw(self, surface: pygame.Surface) -> None:
@@ -34,8 +35,7 @@ class View:
         # A slow swell, since flashing can bring on a seizure.
         swell = talk.calling * (0.55 + 0.25 * math.sin(math.pi * talk.time_s))
         surface.fill(pygame.Color(draw.BACKGROUND).lerp(_ALARM, swell))
-        header = _pixels(surface, (geometry.LEFT, 0.025, geometry.WIDTH, geometry.TOP - 0.05))
-        self._draw_header(surface, header)
+        self._draw_header(surface, _pixels(surface, self._page.header))
         self._draw_grid(surface)
 
     def _sound(self) -> None:
@@ -93,7 +93,7 @@ class View:
         talk, pointer, scale = self._talk, self._pointer, self._scale
         target = talk.target()
         for spot, cell in talk.layout.cells(talk.grid_name):
-            box = _pixels(surface, geometry.box(talk.grid, spot))
+            box = _pixels(surface, self._page.cell(talk.grid, spot))
             lit = self._is_lit(spot)
             faded = pointer is not None and pointer.row not in (None, spot[0])
             draw_cell(surface, box, cell, scale, self._fill(spot), faded)
@@ -109,11 +109,10 @@ class View:
             self._draw_way_out(surface, pointer.row, pointer.lit is None)
 
     def _draw_way_out(self, surface: pygame.Surface, row: int, lit: bool) -> None:
-        _, top, _, height = geometry.box(self._talk.grid, (row, 0))
-        box = _pixels(surface, (0.006, top, geometry.LEFT - 0.014, height))
+        box = _pixels(surface, self._page.way_out(self._talk.grid, row))
         fill, ink = (draw.ACCENT, draw.BACKGROUND) if lit else (draw.PANEL, draw.INK)
         pygame.draw.rect(surface, fill, box, border_radius=round(12 * self._scale))
-        draw.text(surface, "↩", box.center, 32 * self._scale, ink, bold=True)
+        draw.text(surface, "↩", box.center, 26 * self._scale, ink, bold=True)
 
     def _is_lit(self, spot: Spot) -> bool:
         pointer = self._pointer
@@ -156,5 +155,5 @@ class View:
             draw.text(surface, words, box.center, 52 * scale, ink, max_width=box.width * 0.75)
 
 
-def _pixels(surface: pygame.Surface, box: geometry.Box) -> pygame.Rect:
+def _pixels(surface: pygame.Surface, box: Box) -> pygame.Rect:
     return pygame.Rect([round(n * size) for n, size in zip(box, surface.size * 2, strict=True)])

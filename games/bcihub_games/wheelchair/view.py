@@ -48,9 +48,9 @@ class View:
         self._draw_status(surface, page)
         self._draw_event(surface)
         if self._hints and (best := drive.best()):
-            self._draw_move(surface, page, "bottomleft", "NEXT", best[0])
+            self._draw_move(surface, page, "bottomright", "NEXT", best[0])
         if drive.chair.held:
-            self._draw_move(surface, page, "bottomright", "NOW", drive.chair.held)
+            self._draw_move(surface, page, "bottomleft", "NOW", drive.chair.held)
 
     def _sound(self) -> None:
         for _, words in self._drive.events[self._events_heard :][-1:]:
@@ -89,10 +89,11 @@ class View:
         draw_panel(surface, box, scale)
         at = box.left + 44 * scale, box.centery
         draw.symbol(surface, action.symbol, at, 52 * scale, action.color)
+        how = self._setup.controls.get(move, move)
         lines = (
             (heading, -26, 13, draw.MUTED, True),
             (action.label, -1, 26, draw.INK, True),
-            (self._setup.controls.get(move, ""), 25, 16, action.color, False),
+            ("" if how == move else how, 25, 16, action.color, False),
         )
         for words, y, size, color, bold in lines:
             at = box.left + 86 * scale, box.centery + round(y * scale)
