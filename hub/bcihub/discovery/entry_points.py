@@ -7,10 +7,10 @@ from importlib.metadata import EntryPoint, entry_points
 
 import pluggy
 
-from bcihub.api import Offer, UserError, suggest
+from bcihub.api import Offer, UserError, plain_name, suggest
 from bcihub.discovery import hooks
-from bcihub.discovery.registry import KINDS, Entry, Registry, explain_failure
-from bcihub.settings import disabled_plugins
+from bcihub.discovery.registry import KINDS, Entry, Registry, check_version, explain_failure
+from bcihub.settings import disabled_plugins, settings_path
 
 _HOOK = "bcihub_plugins"
 
@@ -18,13 +18,13 @@ _HOOK = "bcihub_plugins"
 def discover(points: Iterable[EntryPoint] | None = None) -> Registry:
     """The plugins of every installed package, or of the given entry points."""
     found = entry_points(group="bcihub") if points is None else points
-    disabled = disabled_plugins()
+    disabled = {plain_name(name): name for name in disabled_plugins()}
     entries: list[Entry] = []
     # The built-ins come first, so that a stranger's plugin cannot take over their names.
     for point in sorted(found, key=lambda each: (_package(each) != "bcihub", _package(each))):
         package = _package(point)
-        if package in disabled:
-            entries.append(Entry(None, point.name, package, failure=_switched_off(package)))
+        if failure := _switched_off([package], disabled):
+            entries.append(Entry(None, point.name, package, failure=failure))
             continue
         try:
             offers = _offers(point)
@@ -34,14 +34,14 @@ def discover(points: Iterable[EntryPoint] | None = None) -> Registry:
             continue
         for offer in offers:
             entry = Entry(offer.kind, offer.name, package, offer)
-            names = {offer.name, f"{offer.kind}:{offer.name}"} & disabled
-            entry.failure = _switched_off(min(names)) if names else _clash(entry, entries)
+            names = [offer.name, f"{offer.kind}:{offer.name}"]
+            entry.failure = _switched_off(names, disabled) or _clash(entry, entries)
             entries.append(entry)
     return Registry(entries)
 
 
 def _package(point: EntryPoint) -> str:
-    return point.dist.name if point.dist else point.module.partition(".")[0]
+    return (point.dist and point.dist.name) or point.value.partition(".")[0]
 
 
 def _offers(point: EntryPoint) -> list[Offer]:
@@ -61,28 +61,40 @@ def _offers(point: EntryPoint) -> list[Offer]:
                 f"{point.value} has no hook.",
                 f"Give it a function '{_HOOK}', marked with @bcihub.api.hookimpl.",
             )
-        offers = [offer for result in manager.hook.bcihub_plugins() for offer in result]
+        results = manager.hook.bcihub_plugins()
+        offers = [offer for each in results if isinstance(each, Iterable) for offer in each]
     if not offers or not all(isinstance(offer, Offer) for offer in offers):
         raise UserError(f"'{_HOOK}' gave no list of offers.", "Return a list of bcihub.api.Offer.")
     for offer in offers:
-        if offer.kind not in KINDS:
-            raise UserError(
-                f"'{offer.kind}' is no kind of plugin.", suggest(str(offer.kind), KINDS)
-            )
+        _check_offer(offer)
     return offers
 
 
-def _switched_off(name: str) -> UserError:
-    return UserError(
-        "It is switched off.",
-        f"To use it, take '{name}' out of disabled_plugins in settings.yaml "
-        "or out of BCIHUB_DISABLED_PLUGINS.",
-    )
+def _check_offer(offer: Offer) -> None:
+    if offer.kind not in list(KINDS):
+        # A later version may well have more kinds.
+        check_version(offer)
+        raise UserError(f"'{offer.kind}' is no kind of plugin.", suggest(str(offer.kind), KINDS))
+    if not isinstance(offer.name, str) or not offer.name.strip() or ":" in offer.name:
+        raise UserError(
+            f"{offer.name!r} cannot be a plugin's name.", "Use a word such as 'my-headset'."
+        )
+
+
+def _switched_off(names: list[str], disabled: dict[str, str]) -> UserError | None:
+    for name in names:
+        if written := disabled.get(plain_name(name)):
+            return UserError(
+                "It is switched off.",
+                f"To use it, take '{written}' out of disabled_plugins in {settings_path()} "
+                "or out of BCIHUB_DISABLED_PLUGINS.",
+            )
+    return None
 
 
 def _clash(entry: Entry, earlier: list[Entry]) -> UserError | None:
     for other in earlier:
-        if (other.kind, other.name) == (entry.kind, entry.name):
+        if other.kind == entry.kind and other.is_called(entry.name):
             return UserError(
                 f"The name clashes with the {other.kind} '{other.name}' of {other.package}.",
                 f"Rename it, or remove it with: pip uninstall {entry.package}",

@@ -21,6 +21,8 @@ KINDS: dict[str, type[Plugin]] = {
     "game": api.Game,
 }
 
+_UPGRADE = "Upgrade bcihub, or install an older release of the plugin."
+
 P = TypeVar("P", bound=Plugin)
 
 
@@ -33,6 +35,9 @@ class Entry:
     package: str
     offer: Offer | None = None
     failure: UserError | None = None
+
+    def is_called(self, name: str) -> bool:
+        return plain_name(self.name) == plain_name(name)
 
     def load(self) -> type[Plugin]:
         """The plugin's class. Raises UserError, with the cause and the remedy."""
@@ -65,12 +70,24 @@ class Registry:
         """The plugin that `name` means, or else the broken package of that name."""
         for wanted in (kind, None):
             for each in self.entries:
-                if each.kind == wanted and plain_name(each.name) == plain_name(name):
+                if each.kind == wanted and each.is_called(name):
                     return each
         remedy = suggest(name, self.names(kind))
         if any(each.kind is None for each in self.entries):
             remedy += " A package failed to load: see 'bcihub plugins list'."
         raise UserError(f"No {kind} called '{name}' is installed.", remedy)
+
+    def called(self, name: str) -> list[Entry]:
+        """The plugins of any kind that have this name, or the one that "kind:name" means."""
+        kind, _, bare = name.rpartition(":")
+        if kind in KINDS:
+            return [self.entry(kind, bare)]
+        if kind:
+            raise UserError(f"'{kind}' is no kind of plugin.", suggest(kind, KINDS))
+        if found := [each for each in self.entries if each.is_called(name)]:
+            return found
+        names = dict.fromkeys(each.name for each in self.entries)
+        raise UserError(f"No plugin called '{name}' is installed.", suggest(name, names))
 
     def plugin(self, base: type[P], name: str) -> type[P]:
         """The class of the plugin called `name`, of the kind whose base class is `base`."""
@@ -89,7 +106,12 @@ def kind_of(base: type[Plugin]) -> str:
 def explain_failure(error: BaseException, package: str) -> UserError:
     if isinstance(error, UserError):
         return error
-    if isinstance(error, ModuleNotFoundError):
+    if isinstance(error, ImportError) and (error.name or "").partition(".")[0] == "bcihub":
+        return UserError(
+            f"It needs something that this bcihub lacks: {str(error).partition(' (')[0]}.",
+            _UPGRADE,
+        )
+    if isinstance(error, ModuleNotFoundError) and error.name:
         return UserError(
             f"It needs the module '{error.name}', which is not installed.",
             f"Install that with pip, or install {package} again.",
@@ -100,13 +122,21 @@ def explain_failure(error: BaseException, package: str) -> UserError:
     )
 
 
-def _load(offer: Offer) -> type[Plugin]:
+def check_version(offer: Offer) -> None:
+    if not isinstance(offer.api_version, int) or offer.api_version < 1:
+        raise UserError(
+            f"{offer.api_version!r} is no API version.", f"Write api_version={api.API_VERSION}."
+        )
     if offer.api_version > api.API_VERSION:
         raise UserError(
             f"It was written for API version {offer.api_version}, "
             f"and this bcihub has version {api.API_VERSION}.",
-            "Upgrade bcihub, or install an older release of the plugin.",
+            _UPGRADE,
         )
+
+
+def _load(offer: Offer) -> type[Plugin]:
+    check_version(offer)
     found = offer.plugin
     if isinstance(found, str):
         with contextlib.redirect_stdout(sys.stderr):
@@ -119,6 +149,11 @@ def _load(offer: Offer) -> type[Plugin]:
     if inspect.isabstract(found):
         missing = ", ".join(sorted(getattr(found, "__abstractmethods__", ())))
         raise UserError(f"{found.__name__} lacks: {missing}.", "Add these, or check the spelling.")
+    if not issubclass(found.Options, api.Schema):
+        raise UserError(
+            f"The options of {found.__name__} cannot be checked.",
+            f"Write 'class Options({base.__name__}.Options)'.",
+        )
     for module, requirement in found.requires.items():
         if importlib.util.find_spec(module.partition(".")[0]) is None:
             raise UserError(

@@ -1,0 +1,78 @@
+"""A plugin in plain words, for someone who is writing a profile."""
+
+import contextlib
+import inspect
+import json
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+from bcihub.api import Actuator, Game, Plugin
+from bcihub.discovery.registry import Entry
+
+_WORDS = {
+    "string": "text",
+    "integer": "whole number",
+    "boolean": "true or false",
+    "array": "list",
+    "object": "key: value pairs",
+}
+_LIMITS = {
+    "minimum": "from",
+    "exclusiveMinimum": "above",
+    "maximum": "up to",
+    "exclusiveMaximum": "below",
+}
+
+
+def describe(entry: Entry) -> dict[str, Any]:
+    """What it is for, its options and its actions. All are empty if it does not load."""
+    if entry.error():
+        return {"about": "", "options": [], "actions": []}
+    plugin = entry.load()
+    about = inspect.cleandoc(plugin.__doc__ or "").partition("\n")[0]
+    return {"about": about, "options": _options(plugin), "actions": _actions(plugin)}
+
+
+def _options(plugin: type[Plugin]) -> list[dict[str, str]]:
+    schema: dict[str, Any] = {}
+    # An option of a type that JSON cannot describe is still listed.
+    with contextlib.suppress(Exception):
+        schema = plugin.Options.model_json_schema()
+    rows = []
+    for name, field in plugin.Options.model_fields.items():
+        key, default = field.alias or name, "required"
+        if not field.is_required():
+            value = field.get_default(call_default_factory=True)
+            default = json.dumps(to_jsonable_python(value, fallback=str), ensure_ascii=False)
+        values = _values(schema.get("properties", {}).get(key, {}), schema.get("$defs", {}))
+        rows.append(
+            {
+                "name": key,
+                "values": values,
+                "default": default,
+                "description": field.description or "",
+            }
+        )
+    return rows
+
+
+def _values(schema: dict[str, Any], definitions: dict[str, Any]) -> str:
+    if "$ref" in schema:
+        schema = definitions[schema["$ref"].rpartition("/")[2]]
+    if "anyOf" in schema:
+        branches = [each for each in schema["anyOf"] if each.get("type") != "null"]
+        return " or ".join(_values(each, definitions) for each in branches)
+    if "enum" in schema:
+        return ", ".join(map(str, schema["enum"]))
+    kind = schema.get("format") or schema.get("type", "")
+    limits = [f"{words} {schema[key]:g}" for key, words in _LIMITS.items() if key in schema]
+    return " ".join([_WORDS.get(kind, kind), *limits])
+
+
+def _actions(plugin: type[Plugin]) -> list[str]:
+    """With the default options, if it can do with those."""
+    with contextlib.suppress(Exception):
+        if issubclass(plugin, Actuator | Game):
+            return [action.name for action in plugin().actions()]
+    return []
