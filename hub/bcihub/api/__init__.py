@@ -12,6 +12,7 @@ from bcihub.api.names import channel_name, electrode_position, plain_name
 from bcihub.api.paradigm import Control, Decision, Design, Paradigm, Reading, Response, Stimulus
 from bcihub.api.plugin import API_VERSION, FilePath, Name, Offer, Plugin, Schema, hookimpl
 from bcihub.api.signal import Array, Chunk, Marker, Recording, StreamInfo, now_s
+from bcihub.api.sklearn_decoder import SklearnDecoder
 from bcihub.api.stimulator import Stimulator
 from bcihub.api.text import read_text
 
@@ -48,6 +49,7 @@ __all__ = [
     "Schema",
     "Send",
     "Setup",
+    "SklearnDecoder",
     "Stimulator",
     "Stimulus",
     "StreamInfo",
