@@ -13,7 +13,7 @@ _HAND_AREA_COUNT = 11
 _SURROUND = r"[FP][z34]|[TP][78]|Oz"
 # With more channels a lag costs time and gains nothing.
 _FEW_CHANNELS = 16
-_LAG_S = 0.02
+_LAG_S = 0.04
 
 
 class Auto(Riemann):

@@ -80,9 +80,9 @@ class CspLr(Pipeline):
             duels.append(duel | {"classes": [first, second]})
         return duels
 
-    def _fit_duel(self, covariances: Array, sides: Labels) -> Model:
+    def _fit_duel(self, covariances: Array, sides: Labels, c: float = 1.0) -> Model:
         csp = outer_pairs(fit_csp(covariances, sides == 1), self.options.pairs)
-        return csp | fit_logistic(log_power(csp["filters"], covariances), sides)
+        return csp | fit_logistic(log_power(csp["filters"], covariances), sides, c)
 
 
 class Hierarchical(CspLr):
@@ -102,7 +102,8 @@ class Hierarchical(CspLr):
         idle = design.classes.index(design.idle)
         return {
             "idle": idle,
-            "gate": self._fit_duel(data.features, (data.labels != idle).astype(np.intp)),
+            # Regularised as much as the others, it would seldom be sure enough to pass the gate.
+            "gate": self._fit_duel(data.features, (data.labels != idle).astype(np.intp), c=30),
             "duels": self._fit_duels(data, [i for i in range(len(design.classes)) if i != idle]),
         }
 

@@ -50,30 +50,29 @@ class CursorCsp(Adaptive, MotorPipeline):
         ends = data[np.isin(data.labels, (top, bottom))]
         is_top = (ends.labels == top).astype(np.intp)
         model = _fit_filters(ends.features.mean(1), is_top)
-        powers = _powers(model, ends.features)
-        model["fisher"] = fit_lda(np.vstack(list(powers)), is_top.repeat(powers.shape[1]))
+        model["fisher"] = _fit_fisher(_powers(model, ends.features), is_top)
         # On a line, LDA comes down to a cut halfway between each two neighbouring classes.
-        heights = _height(model, data.features)
-        return model | fit_lda(heights, data.labels)
+        return model | fit_lda(_height(model, _powers(model, data.features)), data.labels)
 
     def score(self, model: Model, features: Array) -> Array:
-        return linear_scores(model, _height(model, features))
+        return linear_scores(model, _height(model, _powers(model, features)))
 
     def train(self, data: Dataset) -> None:
         super().train(data)
-        heights = _height(self.model_, data.features)
-        self.fit_drift(heights, data.labels, heights, linear_scores(self.model_, heights))
+        powers = _powers(self.model_, data.features).mean(1)
+        self.fit_drift(powers, data.labels, powers, self.score(self.model_, data.features))
 
     def measure(self, window: Array) -> tuple[Array, Array]:
-        height = _height(self.model_, self.features(window)) - self._cuts_moved
-        return height, linear_scores(self.model_, height)
+        # Moving the powers moves the cuts, and still works once a drift has reached the clipping.
+        powers = _powers(self.model_, self.features(window)) - self._moved
+        return powers.mean(0), linear_scores(self.model_, _height(self.model_, powers))
 
     def recentre(self, shift: Array) -> None:
-        self._cuts_moved += shift
+        self._moved += shift
 
     def reset(self) -> None:
         super().reset()
-        self._cuts_moved: Array = np.zeros(1)
+        self._moved: Array = np.zeros_like(self.drift_["centre"])
 
     def patterns(self) -> Mapping[str, Array]:
         return {
@@ -105,8 +104,14 @@ def _powers(model: Model, covariances: Array) -> Array:
     return powers.reshape(*powers.shape[:-2], -1)
 
 
-def _height(model: Model, covariances: Array) -> Array:
+def _fit_fisher(powers: Array, is_top: Labels) -> Model:
+    """A discriminant of single slices that puts the two ends at -1 and 1."""
+    lda = fit_lda(np.vstack(list(powers)), is_top.repeat(powers.shape[1]))
+    half_gap = np.diff(linear_scores(lda, powers[is_top == 1])).mean()
+    return {key: np.diff(value, axis=0) / max(half_gap, 1e-9) for key, value in lda.items()}
+
+
+def _height(model: Model, powers: Array) -> Array:
     """The sum of the slices' clipped Fisher outputs, shaped (..., 1)."""
-    steps = np.diff(linear_scores(model["fisher"], _powers(model, covariances)))
-    height: Array = np.clip(steps, -_CLIP, _CLIP).sum(-2)
+    height: Array = np.clip(linear_scores(model["fisher"], powers), -_CLIP, _CLIP).sum(-2)
     return height

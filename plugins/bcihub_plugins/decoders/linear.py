@@ -53,8 +53,9 @@ def fit_lda(features: Array, labels: Labels) -> Model:
 
     means = class_means(features, labels)
     centre = means.mean(0)
-    scale = spread(features)
-    residuals = (features - means[labels]) / scale
+    residuals = features - means[labels]
+    scale = np.hypot(residuals.std(0), 0.01 * spread(features))
+    residuals /= scale
     within = residuals.T @ residuals / len(labels)
     # Too few examples can give an estimate of zero, and a matrix that has no inverse.
     shrinkage = max(ledoit_wolf_shrinkage(residuals, assume_centered=True), 1e-3)

@@ -55,6 +55,8 @@ class Riemann(Adaptive):
     """The covariance of all channels in its tangent space, and logistic regression."""
 
     families = ("imagery",)
+    # Thresholds are set on the folds' models, so the final one should keep to their scale.
+    sharpest = 1.0
     #: For each view: where a run's centre starts, and the factor that gives the view its share.
     whiteners_: list[Array]
     scales_: list[float]

@@ -15,14 +15,13 @@ from bcihub_plugins.decoders.pipeline import Pipeline
 from bcihub_plugins.decoders.validation import Dataset
 
 _SHRINKAGE = 1e-3
-# How near to the band's edge a response may lie before the filter weakens it.
-_MARGIN_HZ = 2.0
+# A tone is compared with the spectrum this far to each side, so the band must reach as far.
 _NEIGHBOURS_HZ = 2.7
 _BACK_OF_HEAD = r"(P|PO|O|I)(z|\d+)"
 # A response is spread over sources with different delays, which one filter cannot add up.
 _FILTERS = 2
 # Uncalibrated log odds: what noise seldom reaches, and the most that one window may claim.
-_IDLE_EVIDENCE = 1.0
+_IDLE_EVIDENCE = 1.2
 _MOST_EVIDENCE = 5.0
 
 
@@ -51,8 +50,8 @@ class _Correlator(Decoder):
                 f"{self.task.rate_hz:g} Hz.",
                 f"Keep the frequencies under {0.45 * self.task.rate_hz:g} Hz.",
             )
-        low_hz = min(design.band_hz[0], max(min(rates_hz) - _MARGIN_HZ, min(rates_hz) / 2))
-        return ((low_hz, max(design.band_hz[1], max(rates_hz) + _MARGIN_HZ)),)
+        low_hz = min(design.band_hz[0], max(min(rates_hz) - _NEIGHBOURS_HZ, min(rates_hz) / 2))
+        return ((low_hz, max(design.band_hz[1], max(rates_hz) + _NEIGHBOURS_HZ)),)
 
     @cached_property
     def _tones(self) -> list[tuple[int, float]]:
@@ -120,7 +119,9 @@ class Cca(_Correlator):
         by_tone = np.sqrt(window.shape[1]) * (ratios - 1 - np.log(ratios))
         evidence = np.bincount([owner for owner, _ in self._tones], by_tone, len(design.classes))
         evidence[[name not in design.frequencies_hz for name in design.classes]] = _IDLE_EVIDENCE
-        return softmax(evidence * _MOST_EVIDENCE / max(evidence.max(), _MOST_EVIDENCE))
+        # The little that noise gives leaves the odds near even, and no window gives certainty.
+        best = evidence.max()
+        return softmax(evidence * _MOST_EVIDENCE * best / (best**2 + _MOST_EVIDENCE**2))
 
 
 class CcaLda(_Correlator, Pipeline):
