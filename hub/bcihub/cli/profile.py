@@ -1,12 +1,13 @@
 """bcihub profile"""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from bcihub.cli import output
 
-command = typer.Typer(help="Make, check and list pilots' profiles.", no_args_is_help=True)
+command = typer.Typer(help="Make, check, list and pass on pilots' profiles.", no_args_is_help=True)
 
 
 @command.command()
@@ -77,3 +78,80 @@ def list_profiles(as_json: output.JsonFlag = False) -> None:
             output.say("No pilots yet. Make one with: bcihub profile new NAME --from STARTER")
         output.say("")
         output.table(["Starter", "What it is for"], [[*each.values()] for each in starters])
+
+
+@command.command()
+def export(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The pilot's name.")],
+    out: Annotated[Path, typer.Argument(metavar="OUT", help="The zip file to write.")],
+    recordings: Annotated[
+        bool, typer.Option("--recordings", help="Add the recordings, results and notes.")
+    ] = False,
+    as_json: output.JsonFlag = False,
+) -> None:
+    """Pack a pilot's profile and models, to take to another machine."""
+    from bcihub import pilots, transfer
+    from bcihub.api import UserError, suggest
+
+    with output.results(as_json) as document:
+        path = pilots.folder_for(name) / pilots.PROFILE
+        if not path.is_file():
+            known = pilots.stored_profiles()
+            raise UserError(f"There is no pilot called '{name}'.", suggest(name, known))
+        if out.exists() or out.suffix.lower() != ".zip":
+            raise UserError(f"Cannot export to {out}.", "Name a new file that ends in .zip.")
+        with out.open("xb") as file:
+            files = transfer.export_pilot(path, file, recordings)
+        document |= {"pilot": name, "path": str(out), "files": files}
+        output.say(f"Wrote {out}, {'with' if recordings else 'without'} the recordings.")
+
+
+@command.command("import")
+def import_profile(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An exported zip, or a profile.")],
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="By default, the one in the file.")
+    ] = None,
+    as_json: output.JsonFlag = False,
+) -> None:
+    """Store a pilot from elsewhere. Their devices must be confirmed before the first run."""
+    from bcihub import transfer
+    from bcihub.profile import load_profile
+
+    with output.results(as_json) as document:
+        loaded = load_profile(transfer.import_pilot(file, name))
+        document |= {"pilot": loaded.pilot, "path": str(loaded.path)}
+        output.say(f"Made {loaded.path}")
+        output.say(f'Next: bcihub profile confirm "{loaded.pilot}"')
+
+
+@command.command()
+def confirm(
+    profile: output.ProfileArgument,
+    yes: Annotated[bool, typer.Option("--yes", help="Confirm without being asked.")] = False,
+    as_json: output.JsonFlag = False,
+) -> None:
+    """Show the devices of an imported pilot, and let them be used."""
+    import json
+    import sys
+
+    from bcihub import transfer
+    from bcihub.api import UserError
+    from bcihub.profile import load_profile
+
+    with output.results(as_json) as document:
+        loaded = load_profile(profile)
+        devices = transfer.devices(loaded)
+        # As JSON, so that control characters from a stranger cannot hide anything.
+        rows = [
+            [each["kind"], each["use"], json.dumps(each["options"]), json.dumps(each["actions"])]
+            for each in devices
+        ]
+        output.table(["Kind", "Plugin", "Options", "Is sent"], rows)
+        if not (yes or transfer.is_confirmed(loaded)):
+            asked = sys.stdin is not None and sys.stdin.isatty()
+            if not (asked and typer.confirm("Let this profile use these?", err=True)):
+                raise UserError("Nothing was confirmed.", "If these are right, add --yes.")
+        transfer.confirm(loaded)
+        document |= {"pilot": loaded.pilot, "devices": devices}
+        output.say(f"The devices of {loaded.pilot} are confirmed.")

@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
+from ruamel.yaml.error import YAMLError
 
 from bcihub.api import Document, UserError, plain_name
 from bcihub.api.document import MAX_BYTES
@@ -45,7 +46,7 @@ def set_values(path: Path, values: Mapping[Place, Any], based_on: str) -> Profil
 
 def earlier_versions(path: Path) -> list[Path]:
     """What the profile was before each save, oldest first."""
-    return sorted(_versions_folder(path).glob("*_earlier.yaml"))
+    return sorted(versions_folder(path).glob("*_earlier.yaml"))
 
 
 def undo(path: Path, based_on: str) -> None:
@@ -83,7 +84,7 @@ def edited(path: Path, text: str, values: Mapping[Place, Any]) -> str:
     return _with_comments(lines, _dump(tree).splitlines(keepends=True))
 
 
-def _versions_folder(path: Path) -> Path:
+def versions_folder(path: Path) -> Path:
     return path.with_name(f"{path.stem}-versions")
 
 
@@ -96,7 +97,7 @@ def _refuse_if_changed(path: Path, based_on: str) -> None:
 
 
 def _replace(path: Path, text: str, keep_as: str) -> None:
-    write_atomic(_versions_folder(path) / dated_name(f"{keep_as}.yaml"), path.read_bytes())
+    write_atomic(versions_folder(path) / dated_name(f"{keep_as}.yaml"), path.read_bytes())
     write_atomic(path.resolve(), text.encode())
 
 

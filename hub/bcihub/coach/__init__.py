@@ -1,0 +1,1 @@
+"""The coach's web console, and the progress report."""

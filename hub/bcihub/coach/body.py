@@ -1,0 +1,9 @@
+"""The base of what the page sends."""
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Body(BaseModel):
+    """Like `Schema`, but built at once: FastAPI cannot take a model whose build is put off."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)

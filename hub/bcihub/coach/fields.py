@@ -1,0 +1,136 @@
+"""Form fields from a schema, so that any plugin's options get a form."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import yaml
+from pydantic import BaseModel
+
+from bcihub.api import Plugin, plain_name
+from bcihub.profile.loading import Place
+
+_UNITS = {"_m_s": "m/s", "_s": "seconds", "_hz": "Hz", "_uv": "µV"}
+
+
+@dataclass(frozen=True)
+class Field:
+    """One thing to change, at `place` in the profile. An empty `value` means its `default`."""
+
+    place: Place
+    label: str
+    kind: Literal["text", "number", "list", "yaml", "switch", "choice", "action"]
+    value: str = ""
+    default: str = ""
+    help: str = ""
+    #: Each has a "value" and a "label", and may have a "color". A text field only suggests them.
+    choices: list[dict[str, str]] = field(default_factory=list)
+    #: True if the rest of the form depends on it.
+    reshapes: bool = False
+
+
+@dataclass(frozen=True)
+class Adder:
+    """A list to pick from. Each choice has a "label", and a "value" to put at its "place"."""
+
+    label: str
+    choices: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Group:
+    place: Place
+    title: str
+    fields: list[Field]
+    about: str = ""
+    #: The plugin to write down before any option, while the profile leaves it to the default.
+    implied: str | None = None
+    #: What to take out of the profile to be rid of this group.
+    removes: list[Place] = field(default_factory=list)
+    adder: Adder | None = None
+    folded: bool = False
+
+
+def fields_of(
+    schema: type[BaseModel], place: Place, values: Any, only: Iterable[str] | None = None
+) -> list[Field]:
+    described = schema.model_json_schema()
+    specs, shared = described.get("properties", {}), described.get("$defs", {})
+    return [
+        _field((*place, key), specs[key], shared, as_dict(values).get(key))
+        for key in (specs if only is None else only)
+    ]
+
+
+def about(plugin: type[Plugin]) -> str:
+    return (plugin.__doc__ or "").strip().partition("\n")[0]
+
+
+def in_words(name: str) -> str:
+    """`right_hand` becomes `Right hand`."""
+    words = name.replace("_", " ").replace("-", " ")
+    return words[:1].upper() + words[1:]
+
+
+def as_dict(value: Any) -> dict[str, Any]:
+    """A profile that is being edited may hold anything, anywhere."""
+    return value if isinstance(value, dict) else {}
+
+
+def look_up(values: Any, name: str) -> Any:
+    """The value under `name`, however the profile spells it."""
+    return next((v for k, v in as_dict(values).items() if plain_name(k) == plain_name(name)), None)
+
+
+def shown(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(shown, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "" if value is None else str(value)
+
+
+def _field(place: Place, spec: dict[str, Any], shared: dict[str, Any], value: Any) -> Field:
+    branches = [
+        shared.get(each.get("$ref", "").rpartition("/")[2], each)
+        for each in spec.get("anyOf", [spec])
+        if each.get("type") != "null"
+    ]
+    kind, default = _kind(branches), spec.get("default")
+    show = _as_yaml if kind == "yaml" else shown
+    words = [shown(word) for each in branches for word in each.get("enum", ())]
+    label, key = in_words(str(place[-1])), str(place[-1])
+    if suffix := next((each for each in _UNITS if key.endswith(each)), None):
+        label = f"{in_words(key.removesuffix(suffix))} ({_UNITS[suffix]})"
+    return Field(
+        place,
+        label,
+        kind,
+        show(value),
+        show(default),
+        spec.get("description", ""),
+        [{"value": word, "label": word} for word in words],
+        reshapes=kind in ("list", "yaml", "choice"),
+    )
+
+
+def _kind(branches: list[dict[str, Any]]) -> Any:
+    types = {str(each.get("type")) for each in branches}
+    if all("enum" in each for each in branches):
+        return "choice"
+    if types == {"boolean"}:
+        return "switch"
+    if types <= {"integer", "number"}:
+        return "number"
+    if types <= {"string", "integer", "number"}:
+        return "text"
+    items = {str(each.get("items", {}).get("type")) for each in branches}
+    return "list" if types == {"array"} and items <= {"string", "integer", "number"} else "yaml"
+
+
+def _as_yaml(value: Any) -> str:
+    if value in (None, {}, []):
+        return ""
+    return yaml.safe_dump(value, sort_keys=False, allow_unicode=True).removesuffix("...\n").strip()

@@ -1,0 +1,215 @@
+"""The whole profile as a form. It is built from the text, which need not be valid yet."""
+
+import contextlib
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from bcihub.api import (
+    Actuator,
+    Decoder,
+    Design,
+    Document,
+    Driver,
+    Game,
+    Paradigm,
+    Plugin,
+    Stimulator,
+    UserError,
+)
+from bcihub.coach.fields import (
+    Adder,
+    Field,
+    Group,
+    about,
+    as_dict,
+    fields_of,
+    in_words,
+    look_up,
+    shown,
+)
+from bcihub.coach.mapping_form import mapping_groups
+from bcihub.discovery import Registry
+from bcihub.profile.loading import Place
+from bcihub.profile.profile import suits
+from bcihub.profile.schema import Calibration, ControlSettings, ProfileFile, Signal
+
+P = TypeVar("P", bound=Plugin)
+
+_EVERYDAY = ("false_commands_per_minute", "threshold")
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    title: str
+    about: str
+    groups: list[Group]
+    adder: Adder | None = None
+
+
+def form_of(document: Document, registry: Registry) -> list[Section]:
+    return _Form(document, registry).sections()
+
+
+class _Form:
+    def __init__(self, document: Document, registry: Registry) -> None:
+        self.document = document
+        self.registry = registry
+        self.data = as_dict(document.data)
+        self.paradigm = self.make(Paradigm, self.data.get("paradigm"))
+        self.design: Design | None = None
+        with contextlib.suppress(UserError):
+            self.design = self.paradigm.design() if self.paradigm else None
+        listed = self.data.get("actuators")
+        self.actuators = listed if isinstance(listed, list) else []
+
+    def sections(self) -> list[Section]:
+        driver = self.picked(Driver, "driver", "Headset", self.registry.names("driver"))
+        signal = replace(self.settings(Signal, "signal", "Channels and units"), folded=True)
+        return [
+            self.mapping(),
+            self.control(),
+            Section("signal", "Signal", "Where the brain signal comes from.", [driver, signal]),
+            self.method(),
+            self.devices(),
+            self.games(),
+        ]
+
+    def mapping(self) -> Section:
+        section = Section("mapping", "Commands", "Pick what each intent does.", [])
+        if not (self.design and self.design.intents):
+            return replace(
+                section, about="With no intents, the pilot picks among a game's choices."
+            )
+        games = {
+            name: self.make(Game, {**as_dict(look_up(self.data.get("games"), name)), "use": name})
+            for name in self.registry.names("game")
+        }
+        actuators = {_id_of(value): self.make(Actuator, value) for value in self.actuators}
+        groups, adder = mapping_groups(
+            self.data,
+            self.design,
+            {name: game for name, game in games.items() if game},
+            {name: actuator for name, actuator in actuators.items() if actuator},
+        )
+        return replace(section, groups=groups, adder=adder)
+
+    def control(self) -> Section:
+        values, place = self.data.get("control"), ("control",)
+        own = as_dict(values).get("thresholds")
+        intents = [n for n in self.design.intents if n != self.design.idle] if self.design else []
+        thresholds = [
+            Field((*place, "thresholds", n), in_words(n), "number", shown(look_up(own, n)))
+            for n in dict.fromkeys([*intents, *as_dict(own)])
+        ]
+        rest = [
+            key for key in ControlSettings.model_fields if key not in (*_EVERYDAY, "thresholds")
+        ]
+        groups = [
+            Group(place, "All intents", fields_of(ControlSettings, place, values, _EVERYDAY)),
+            Group(
+                (*place, "thresholds"),
+                "Thresholds of single intents",
+                thresholds,
+                "From 0 to 1. Raise one that fires by itself, and lower one that is hard to reach.",
+            ),
+            Group(place, "Timing", fields_of(ControlSettings, place, values, rest), folded=True),
+        ]
+        groups = [group for group in groups if group.fields]
+        return Section("control", "Sensitivity", "How readily a command is sent.", groups)
+
+    def method(self) -> Section:
+        safety = fields_of(ProfileFile, (), self.data, ["photosensitive"])
+        groups = [
+            self.picked(Paradigm, "paradigm", "Paradigm", self.registry.names("paradigm")),
+            Group(("photosensitive",), "Safety", safety),
+            self.settings(Calibration, "calibration", "Calibration"),
+        ]
+        default = self.paradigm.default_stimulator if self.paradigm else None
+        if default or self.data.get("stimulator"):
+            names = [*self.registry.names("stimulator"), "none"]
+            groups.append(self.picked(Stimulator, "stimulator", "Stimulator", names, default))
+        if self.paradigm and self.design:
+            decoders = self.registry.working(Decoder)
+            names = [name for name, each in decoders.items() if suits(each, self.design)]
+            default = self.paradigm.default_decoder
+            groups.append(self.picked(Decoder, "decoder", "Decoder", names, default))
+        what = "What the pilot does. After a change of paradigm or intents, calibrate again."
+        return Section("method", "Method", what, groups)
+
+    def devices(self) -> Section:
+        groups = []
+        for i, value in enumerate(self.actuators):
+            place, name = ("actuators", i), _id_of(value)
+            group = self.options(Actuator, _name_of(value), place, value)
+            own_name = Field(
+                (*place, "id"),
+                "Own name",
+                "text",
+                shown(as_dict(value).get("id")),
+                help="Only needed to tell two of a kind apart.",
+                reshapes=True,
+            )
+            removes: list[Place] = [place, ("mapping", name)]
+            fields = [*group.fields, own_name]
+            groups.append(replace(group, title=in_words(name), fields=fields, removes=removes))
+        end = ("actuators", len(self.actuators))
+        choices = [
+            {"label": self.label(Actuator, name), "place": end, "value": name}
+            for name in self.registry.names("actuator")
+        ]
+        what = "The actuators: keys, lights, relays and other programs that take commands."
+        return Section("devices", "Devices", what, groups, Adder("Add a device", choices))
+
+    def games(self) -> Section:
+        values = self.data.get("games")
+        groups = [
+            replace(self.options(Game, name, ("games", name), look_up(values, name)), folded=True)
+            for name in self.registry.names("game")
+        ]
+        return Section("games", "Games", "Each game's own settings.", groups)
+
+    def settings(self, schema: type[Signal | Calibration], key: str, title: str) -> Group:
+        return Group((key,), title, fields_of(schema, (key,), self.data.get(key)))
+
+    def picked(
+        self, base: type[Plugin], key: str, title: str, names: list[str], default: str | None = None
+    ) -> Group:
+        """A choice of plugin, followed by the chosen one's options."""
+        value = self.data.get(key)
+        name = _name_of(value)
+        meant = default if default and name in ("", "auto") else name
+        group = self.options(base, meant, (key,), value)
+        choices = [{"value": each, "label": self.label(base, each)} for each in names]
+        choice = Field((key,), "Use", "choice", name, default or "", "", choices, reshapes=True)
+        return Group((key,), title, [choice, *group.fields], implied=None if name else default)
+
+    def options(self, base: type[Plugin], name: str, place: Place, values: Any) -> Group:
+        try:
+            plugin = self.registry.plugin(base, name)
+        except UserError:
+            # Checking the profile says why, if it matters.
+            return Group(place, in_words(name), [])
+        return Group(place, in_words(name), fields_of(plugin.Options, place, values), about(plugin))
+
+    def label(self, base: type[Plugin], name: str) -> str:
+        with contextlib.suppress(UserError):
+            return f"{name}: {about(self.registry.plugin(base, name))}"
+        return name
+
+    def make(self, base: type[P], value: Any) -> P | None:
+        """The plugin with its options, or with its defaults while those are wrong."""
+        options = {key: each for key, each in as_dict(value).items() if key not in ("use", "id")}
+        for tried in (options, {"intents": options.get("intents")}, {}):
+            with contextlib.suppress(UserError):
+                plugin = self.registry.plugin(base, _name_of(value))
+                return plugin(self.document.check(plugin.Options, (), tried))
+        return None
+
+
+def _name_of(value: Any) -> str:
+    return shown(value.get("use") if isinstance(value, dict) else value)
+
+
+def _id_of(actuator: Any) -> str:
+    return shown(as_dict(actuator).get("id")) or _name_of(actuator)

@@ -1,0 +1,103 @@
+"""The part of the profile's form that says what each intent does."""
+
+from collections.abc import Mapping, Sequence
+from itertools import permutations
+from typing import Any
+
+from bcihub.api import Action, Actuator, Design, Game, plain_name
+from bcihub.coach.fields import Adder, Field, Group, as_dict, in_words, look_up, shown
+from bcihub.engine.rules import HUB, hub_actions
+from bcihub.profile.loading import Place
+
+_MOST_BUTTONS = 9
+_MOST_FOR_GESTURES = 8
+
+
+def mapping_groups(
+    data: dict[str, Any],
+    design: Design,
+    games: Mapping[str, Game],
+    actuators: Mapping[str, Actuator],
+) -> tuple[list[Group], Adder]:
+    """A group for each target in each mode, and the targets that could be added."""
+    modes = as_dict(data.get("modes"))
+    targets: dict[str, Game | Actuator | None] = {**games, **actuators, HUB: None}
+    mappings: dict[Place, Any] = {("mapping",): data.get("mapping")}
+    mappings |= {("modes", name): mapping for name, mapping in modes.items()}
+    groups, unmapped = [], []
+    for base, mapping in mappings.items():
+        in_mode = f", in mode {base[1]}" if base[1:] else ""
+        names = [*as_dict(mapping)]
+        for name in targets:
+            if plain_name(name) in map(plain_name, names):
+                continue
+            if name in actuators and not in_mode:
+                names.append(name)
+            else:
+                label = _title(name) + in_mode
+                unmapped.append({"label": label, "place": (*base, name), "value": {}})
+        for name in names:
+            target = look_up(targets, name)
+            own = hub_actions([*map(plain_name, modes)]) if plain_name(name) == HUB else ()
+            actions = target.actions() if target else own
+            # Such an actuator also takes actions that it does not list, like any key.
+            free = isinstance(target, Actuator) and type(target).action is not Actuator.action
+            place, lines = (*base, name), as_dict(look_up(mapping, name))
+            group = Group(
+                place,
+                _title(name) + in_mode,
+                _rows(place, lines, design, actions, free or len(actions) > _MOST_BUTTONS),
+                removes=[] if name in actuators else [place],
+                adder=_gestures(place, lines, design),
+            )
+            groups.append(group)
+    return groups, Adder("Add a game, or control of the hub", unmapped)
+
+
+def action_choice(action: Action) -> dict[str, str]:
+    label = action.label or in_words(action.name)
+    return {"value": action.name, "label": label, "color": action.color}
+
+
+def _title(target: str) -> str:
+    return "The hub: pause, wake and stop" if target == HUB else in_words(target)
+
+
+def _rows(
+    place: Place, lines: dict[str, Any], design: Design, actions: Sequence[Action], typed: bool
+) -> list[Field]:
+    rows = []
+    for trigger in (
+        *design.intents,
+        *(key for key in lines if plain_name(key) not in design.intents),
+    ):
+        value, idle = look_up(lines, trigger), trigger == design.idle
+        offered = [each for each in actions if not idle or each.kind == "silent"]
+        known = look_up({each.name: each.name for each in offered}, shown(value))
+        if idle and not (offered or value):
+            continue
+        # Several actions at once, or one that is not on offer, can only be shown as text.
+        as_text = typed or (value and not known)
+        row = Field(
+            (*place, trigger),
+            in_words(trigger),
+            ("list" if isinstance(value, list) and value else "text") if as_text else "action",
+            known or shown(value),
+            "Nothing",
+            "Idle: never sends a command." if idle else "",
+            [action_choice(each) for each in offered],
+        )
+        rows.append(row)
+    return rows
+
+
+def _gestures(place: Place, lines: dict[str, Any], design: Design) -> Adder:
+    active = [name for name in design.intents if name != design.idle][:_MOST_FOR_GESTURES]
+    triggers = [] if design.locked else [f"hold {name}" for name in active]
+    triggers += [f"{first} then {second}" for first, second in permutations(active, 2)]
+    choices = [
+        {"label": in_words(trigger), "place": (*place, trigger), "value": []}
+        for trigger in triggers
+        if look_up(lines, trigger) is None
+    ]
+    return Adder("Add a long hold or a sequence", choices)

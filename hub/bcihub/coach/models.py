@@ -1,0 +1,70 @@
+"""A pilot's models, and going back to an earlier one."""
+
+import contextlib
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from pathlib import Path
+
+from bcihub.api import UserError
+from bcihub.profile import Profile
+from bcihub.training.lookup import find_model, fitting, stored_models
+from bcihub.training.model import ModelInfo
+from bcihub.training.model_file import SUFFIX, load_model
+from bcihub.training.summary import Summary
+
+# Runs take the newest model in `models`, and do not look into this folder within it.
+_SET_ASIDE = "set-aside"
+
+
+@dataclass(frozen=True)
+class Trained:
+    path: Path
+    created: datetime
+    info: ModelInfo
+    summary: Summary
+
+
+def trained_models(folder: Path) -> list[Trained]:
+    """Newest first, with those set aside, and without any that cannot be read."""
+    paths = [*stored_models(folder), *(folder / "models" / _SET_ASIDE).glob(f"*{SUFFIX}")]
+    found = [_read(path, path.stat().st_mtime_ns) for path in paths]
+    return sorted(filter(None, found), key=lambda each: each.path.name, reverse=True)
+
+
+def in_use(profile: Profile) -> Path | None:
+    """The model that a run would take now."""
+    with contextlib.suppress(UserError):
+        model = find_model(profile, None, lambda warning: None)
+        return model.path if model else None
+    return None
+
+
+def named(folder: Path, name: str) -> Trained:
+    for each in trained_models(folder):
+        if each.path.name == name:
+            return each
+    raise UserError(f"There is no model called '{name}'.", "Load the page again.")
+
+
+def go_back_to(profile: Profile, name: str) -> None:
+    """Make this the model that runs take, until the next training. None is lost."""
+    chosen, folder = named(profile.folder, name), profile.folder / "models"
+    fitting(load_model(chosen.path), profile)
+    if chosen.info.decoder != profile.decoder.name and not profile.decoder.plugin.needs_calibration:
+        raise UserError(
+            f"This model is for the decoder '{chosen.info.decoder}'.", "Choose that in the profile."
+        )
+    (folder / _SET_ASIDE).mkdir(exist_ok=True)
+    chosen.path.replace(folder / name)
+    while (newer := in_use(profile)) and newer.name > name:
+        newer.replace(folder / _SET_ASIDE / newer.name)
+
+
+@lru_cache(maxsize=1024)
+def _read(path: Path, changed_ns: int) -> Trained | None:
+    with contextlib.suppress(UserError, ValueError):
+        info = load_model(path).info
+        if info.summary:
+            return Trained(path, datetime.fromisoformat(info.created), info, info.summary)
+    return None

@@ -1,0 +1,83 @@
+"""A pilot's runs and calibrations as medians by day. Only like is put with like."""
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from bcihub.coach.models import Trained
+from bcihub.history import RunSummary
+
+BASELINE = "baseline_"
+_FROM_GAMES = ("accuracy", "chance", "false_commands", "bits_per_minute")
+_LARGEST = 1e12
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What runs must share for their figures to be comparable."""
+
+    #: "pilot", or a "simulated" or "recorded" stand-in.
+    player: str
+    #: A game's name, or "calibration".
+    activity: str
+    #: What else sets them apart: "assisted", or a calibration's paradigm and classes.
+    condition: str = ""
+
+
+@dataclass(frozen=True)
+class Day:
+    day: date
+    #: Each run's figures, by name.
+    runs: list[dict[str, float]]
+
+    def values(self, figure: str) -> list[float]:
+        return [run[figure] for run in self.runs if figure in run]
+
+    @property
+    def medians(self) -> dict[str, float]:
+        figures = dict.fromkeys(figure for run in self.runs for figure in run)
+        return {figure: statistics.median(self.values(figure)) for figure in figures}
+
+
+def by_day(runs: Iterable[RunSummary], models: Iterable[Trained]) -> dict[Kind, list[Day]]:
+    """The pilot's own come first, and days are in order. Abandoned runs are left out."""
+    found: defaultdict[Kind, defaultdict[date, list[dict[str, float]]]]
+    found = defaultdict(lambda: defaultdict(list))
+    for kind, day, figures in (*_games(runs), *_calibrations(models)):
+        found[kind][day].append({n: float(v) for n, v in figures.items() if _is_figure(v)})
+    return {
+        kind: [Day(day, found[kind][day]) for day in sorted(found[kind])]
+        for kind in sorted(found, key=lambda kind: (kind.player != "pilot", kind.player))
+    }
+
+
+def _games(runs: Iterable[RunSummary]) -> Iterator[tuple[Kind, date, dict[str, Any]]]:
+    for run in runs:
+        if not run.abandoned:
+            figures = {"time_s": run.time_s} | {name: run.details.get(name) for name in _FROM_GAMES}
+            figures |= {BASELINE + name: time_s for name, time_s in run.baselines.items()}
+            condition = "assisted" if run.details.get("assisted") else ""
+            yield Kind(run.player, run.game, condition), run.started.date(), figures
+
+
+def _calibrations(models: Iterable[Trained]) -> Iterator[tuple[Kind, date, dict[str, Any]]]:
+    for model in models:
+        info, summary = model.info, model.summary
+        classes = ", ".join(sorted(info.design.classes)).replace("_", " ")
+        player = "simulated" if info.simulated else "pilot"
+        figures = {
+            "accuracy": summary.cv_balanced_accuracy,
+            "chance_limit": summary.chance_limit,
+            "separability": summary.separability,
+        }
+        kind = Kind(player, "calibration", f"{info.paradigm}: {classes}")
+        yield kind, model.created.date(), figures
+
+
+def _is_figure(value: Any) -> bool:
+    """A stranger's game may put anything under these names."""
+    return isinstance(value, int | float) and abs(value) < _LARGEST and math.isfinite(value)

@@ -1,0 +1,1 @@
+"""The console's HTTP routes, a module for each page."""

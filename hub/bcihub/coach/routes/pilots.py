@@ -1,0 +1,161 @@
+"""Listing, making, passing on and deleting pilots."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, Any
+
+from fastapi import APIRouter, Request
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import StreamingResponse
+
+from bcihub import pilots, transfer
+from bcihub.api import Game, UserError
+from bcihub.coach.body import Body
+from bcihub.coach.fields import about, in_words
+from bcihub.coach.guard import IMPORT_PATH
+from bcihub.coach.mapping_form import action_choice
+from bcihub.coach.routes.common import ProfilePath, TheRunner, ValidProfile, download
+from bcihub.coach.worker import is_simulated
+from bcihub.profile import Profile, Use, parse_profile
+from bcihub.profile.editing import ChangedMeanwhile
+from bcihub.settings import home
+from bcihub.training.lookup import find_model
+
+router = APIRouter()
+
+
+class Named(Body):
+    name: str
+
+
+class New(Named):
+    starter: str = pilots.DEFAULT_STARTER
+
+
+class Seen(Body):
+    based_on: str
+
+
+@router.get("/api/pilots")
+def listing() -> dict[str, Any]:
+    starters = sorted(
+        pilots.starters(), key=lambda n: (not n.startswith(pilots.DEFAULT_STARTER), n)
+    )
+    return {
+        "pilots": [
+            {"id": path.parent.name, "name": name, "last_day": _last_day(path.parent)}
+            for name, path in pilots.stored_profiles().items()
+        ],
+        "starters": [{"name": name, "about": pilots.about_starter(name)} for name in starters],
+    }
+
+
+@router.post("/api/pilots")
+def create(new: New) -> dict[str, str]:
+    return {"id": pilots.create(new.name, new.starter).parent.name}
+
+
+@router.post(IMPORT_PATH)
+async def import_(request: Request, name: str = "") -> dict[str, str]:
+    with tempfile.TemporaryDirectory(dir=_scratch()) as folder:
+        upload = Path(folder, "upload")
+        with upload.open("wb") as file:
+            async for chunk in request.stream():
+                await run_in_threadpool(file.write, chunk)
+        try:
+            path = await run_in_threadpool(transfer.import_pilot, upload, name.strip() or None)
+        except UserError as error:
+            raise UserError(error.cause.replace(str(upload), "The file"), error.remedy) from None
+    return {"id": path.parent.name}
+
+
+@router.get("/api/pilots/{pilot}")
+def overview(path: ProfilePath) -> dict[str, Any]:
+    """What this pilot can do now, or else what is wrong with the profile."""
+    known = {"id": path.parent.name, "name": path.parent.name, "folder": str(path.parent)}
+    try:
+        profile = parse_profile(path)
+    except UserError as error:
+        return known | {"problem": str(error)}
+    targets: dict[str, Use[Any]] = {**profile.games, **profile.actuators}
+    return known | {
+        "name": profile.pilot,
+        "problem": None,
+        "text": profile.text,
+        "simulated": is_simulated(profile),
+        "trained": _has_model(profile),
+        "unconfirmed": None if transfer.is_confirmed(profile) else transfer.devices(profile),
+        "games": _playable(profile),
+        "actuators": [*profile.actuators],
+        "actions": {
+            name: [action_choice(each) for each in use.make().actions()]
+            for name, use in targets.items()
+        },
+    }
+
+
+@router.post("/api/pilots/{pilot}/confirm")
+def confirm(profile: ValidProfile, seen: Seen) -> None:
+    if profile.text != seen.based_on:
+        raise ChangedMeanwhile("The profile has changed.", "Load the page, and look again.")
+    transfer.confirm(profile)
+
+
+@router.post("/api/pilots/{pilot}/copy")
+def copy(path: ProfilePath, named: Named) -> dict[str, str]:
+    return {"id": transfer.copy_pilot(path, named.name).parent.name}
+
+
+@router.get("/api/pilots/{pilot}/export")
+def export(path: ProfilePath, recordings: bool = False) -> StreamingResponse:
+    with ExitStack() as stack:
+        file = stack.enter_context(tempfile.TemporaryFile(dir=_scratch()))
+        transfer.export_pilot(path, file, recordings)
+        stack.pop_all()
+    headers = download(f"{path.parent.name}.zip")
+    return StreamingResponse(_from_start(file), headers=headers, media_type="application/zip")
+
+
+@router.delete("/api/pilots/{pilot}")
+def delete(path: ProfilePath, runner: TheRunner) -> dict[str, str]:
+    state = runner.state()
+    if state["running"] and state["pilot"] == path.parent.name:
+        raise UserError("This pilot is in a run.", "End it first.")
+    return {"moved_to": str(transfer.delete_pilot(path))}
+
+
+def _scratch() -> Path:
+    """Health data stays in the data folder, even in passing."""
+    home().mkdir(parents=True, exist_ok=True)
+    return home()
+
+
+def _from_start(file: IO[bytes]) -> Iterator[bytes]:
+    with file:
+        file.seek(0)
+        while chunk := file.read(2**20):
+            yield chunk
+
+
+def _last_day(folder: Path) -> str | None:
+    return max((path.name[:10] for path in (folder / "recordings").glob("2*.xdf")), default=None)
+
+
+def _has_model(profile: Profile) -> bool:
+    """True also for a decoder that needs none."""
+    try:
+        find_model(profile, None, lambda warning: None)
+    except UserError:
+        return False
+    return True
+
+
+def _playable(profile: Profile) -> list[dict[str, str]]:
+    mapped = {route.target for route in profile.routes}
+    games = {name: use.plugin for name, use in profile.games.items() if name in mapped}
+    if not profile.design.intents:
+        everyone = profile.registry.working(Game)
+        games = {name: everyone[name] for name in (*profile.games, *everyone)}
+    return [{"name": n, "title": in_words(n), "about": about(each)} for n, each in games.items()]

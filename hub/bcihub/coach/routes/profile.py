@@ -1,0 +1,81 @@
+"""Editing a profile. The page holds the draft as text, and nothing is saved until it asks."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from fastapi import APIRouter
+from pydantic import Field, StrictInt
+
+from bcihub.api import Document, UserError
+from bcihub.api.document import MAX_BYTES, DocumentError
+from bcihub.coach.body import Body
+from bcihub.coach.form import form_of
+from bcihub.coach.routes.common import ProfilePath
+from bcihub.coach.routes.pilots import Seen
+from bcihub.discovery import discover
+from bcihub.profile import editing, parse_profile
+
+router = APIRouter(prefix="/api/pilots/{pilot}/profile")
+
+Text = Annotated[str, Field(max_length=MAX_BYTES)]
+Scalar = bool | int | float | str
+
+
+class Change(Body):
+    place: tuple[Annotated[StrictInt, Field(ge=0)] | str, ...] = Field(min_length=1, max_length=8)
+    #: None removes what is there.
+    value: Scalar | list[Scalar] | dict[str, Scalar] | None = None
+    #: The value as YAML, for one with parts of its own.
+    yaml: Text | None = None
+
+
+class Draft(Body):
+    text: Text
+    changes: list[Change] = Field([], max_length=64)
+
+
+class Save(Seen):
+    text: Text
+
+
+@router.get("")
+def read(path: ProfilePath) -> dict[str, Any]:
+    return _view(path, editing.current_text(path))
+
+
+@router.post("/draft")
+def change_draft(path: ProfilePath, draft: Draft) -> dict[str, Any]:
+    values = {each.place: _value(each) for each in draft.changes}
+    return _view(path, editing.edited(path, draft.text, values) if values else draft.text)
+
+
+@router.put("")
+def save(path: ProfilePath, saved: Save) -> dict[str, Any]:
+    editing.save_text(path, saved.text, saved.based_on)
+    return read(path)
+
+
+@router.post("/undo")
+def undo(path: ProfilePath, seen: Seen) -> dict[str, Any]:
+    editing.undo(path, seen.based_on)
+    return read(path)
+
+
+def _value(change: Change) -> Any:
+    return change.value if change.yaml is None else Document(Path("This field"), change.yaml).data
+
+
+def _view(path: Path, text: str) -> dict[str, Any]:
+    """The text, its form unless it is not even YAML, and its first mistake."""
+    registry, sections, mistake = discover(), None, None
+    try:
+        sections = form_of(Document(path, text), registry)
+        parse_profile(path, text, registry)
+    except UserError as error:
+        mistake = {
+            "cause": error.cause.removeprefix(f"{path}, "),
+            "remedy": error.remedy,
+            "place": error.place if isinstance(error, DocumentError) else (),
+        }
+    can_undo = bool(editing.earlier_versions(path))
+    return {"text": text, "sections": sections, "error": mistake, "can_undo": can_undo}

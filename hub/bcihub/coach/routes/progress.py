@@ -1,0 +1,68 @@
+"""Progress, models, notes and the report."""
+
+from datetime import date
+from typing import Any
+
+from fastapi import APIRouter, Response
+from fastapi.responses import HTMLResponse
+from pydantic import Field
+
+from bcihub.coach import models, notes, report
+from bcihub.coach.body import Body
+from bcihub.coach.routes.common import ProfilePath, ValidProfile, download
+
+router = APIRouter(prefix="/api/pilots/{pilot}")
+
+
+class Note(Body):
+    text: str = Field(max_length=notes.MAX_CHARACTERS)
+
+
+@router.get("/progress")
+def progress(path: ProfilePath) -> dict[str, Any]:
+    return {"html": report.progress_part(path.parent), "notes": notes.read_notes(path.parent)}
+
+
+@router.put("/notes/{day}")
+def save_note(path: ProfilePath, day: date, note: Note) -> None:
+    notes.save_note(path.parent, day, note.text)
+
+
+@router.get("/models")
+def list_models(profile: ValidProfile) -> list[dict[str, Any]]:
+    used = models.in_use(profile)
+    return [
+        {
+            "name": each.path.name,
+            "created": each.created,
+            "decoder": each.info.decoder,
+            "simulated": each.info.simulated,
+            "accuracy": each.summary.cv_balanced_accuracy,
+            "chance_limit": each.summary.chance_limit,
+            "in_use": each.path == used,
+            "misfit": each.info.misfit(profile),
+        }
+        for each in models.trained_models(profile.folder)
+    ]
+
+
+@router.get("/models/{name}")
+def show_model(path: ProfilePath, name: str) -> dict[str, str]:
+    return {"html": report.model_part(models.named(path.parent, name))}
+
+
+@router.post("/models/{name}/use")
+def use_model(profile: ValidProfile, name: str) -> None:
+    models.go_back_to(profile, name)
+
+
+@router.get("/report.html")
+def whole_report(profile: ValidProfile) -> HTMLResponse:
+    policy = f"{report.content_policy()}; frame-ancestors 'none'"
+    return HTMLResponse(report.whole_page(profile), headers={"Content-Security-Policy": policy})
+
+
+@router.get("/report.csv")
+def figures(profile: ValidProfile) -> Response:
+    headers = download(f"{profile.folder.name}.csv")
+    return Response(report.as_csv(report.figures(profile)), headers=headers, media_type="text/csv")

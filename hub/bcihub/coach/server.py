@@ -1,0 +1,91 @@
+"""The console's web server, on loopback."""
+
+import contextlib
+import mimetypes
+import secrets
+import socket
+from pathlib import Path
+
+import uvicorn
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
+
+from bcihub.api import UserError
+from bcihub.coach.guard import STATIC_PATH, Guard
+from bcihub.coach.report import render
+from bcihub.coach.routes import pilots, profile, progress, run
+from bcihub.coach.routes.common import NoSuchPilot
+from bcihub.coach.runner import Runner
+from bcihub.profile.editing import ChangedMeanwhile
+
+_STATUS: dict[type[Exception], int] = {NoSuchPilot: 404, ChangedMeanwhile: 409}
+
+
+class Console:
+    """Listens from the moment that it is made, and answers during `serve`."""
+
+    def __init__(self, port: int = 0) -> None:
+        try:
+            self._socket = socket.create_server(("127.0.0.1", port))
+        except OSError:
+            raise UserError(
+                f"Port {port} is in use, or not allowed.", "Choose another, or leave --port out."
+            ) from None
+        # Or else each answer's body waits 40 ms for its headers to be acknowledged.
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        port, token = self._socket.getsockname()[1], secrets.token_urlsafe(24)
+        self.url = f"http://127.0.0.1:{port}/?token={token}"
+        self._runner = Runner()
+        config = uvicorn.Config(
+            Guard(_app(token, self._runner), token, port),
+            ws="none",
+            lifespan="off",
+            log_config=None,
+            access_log=False,
+            proxy_headers=False,
+            timeout_graceful_shutdown=1,
+        )
+        self._server = uvicorn.Server(config)
+
+    def serve(self) -> None:
+        """Answer until Ctrl-C or `stop`, and then end any run."""
+        with (
+            self._socket,
+            contextlib.closing(self._runner),
+            contextlib.suppress(KeyboardInterrupt),
+        ):
+            self._server.run([self._socket])
+
+    def stop(self) -> None:
+        self._server.should_exit = True
+
+
+def _app(token: str, runner: Runner) -> FastAPI:
+    app = FastAPI(openapi_url=None, redirect_slashes=False)
+    app.state.runner = runner
+    for module in (run, pilots, profile, progress):
+        app.include_router(module.router)
+    for kind in (UserError, OSError, UnicodeError, RequestValidationError):
+        app.add_exception_handler(kind, _in_words)
+    # Some Windows machines call scripts plain text, which browsers refuse to run.
+    mimetypes.add_type("text/javascript", ".js")
+    app.mount(STATIC_PATH + token, StaticFiles(directory=Path(__file__).with_name("static")))
+
+    @app.get("/")
+    def page() -> HTMLResponse:
+        return HTMLResponse(render("console.html", static=STATIC_PATH + token))
+
+    return app
+
+
+async def _in_words(request: Request, error: Exception) -> JSONResponse:
+    cause, remedy = f"{error}.", ""
+    if isinstance(error, UserError):
+        cause, remedy = error.cause, error.remedy
+    elif isinstance(error, RequestValidationError):
+        problem = error.errors()[0]
+        cause = f"{problem['loc'][-1]}: {problem['msg']}."
+    cause = cause.encode(errors="replace").decode()
+    return JSONResponse({"cause": cause, "remedy": remedy}, _STATUS.get(type(error), 400))

@@ -1,0 +1,51 @@
+// Follows the run on every page, and keeps the emergency stop in reach.
+// It polls: a stream for each open tab would use up the browser's connections, and block the stop.
+
+import { get, post } from "./api.js";
+import { pageOf, setText } from "./dom.js";
+
+const RUNNING_EVERY_MS = 150;
+const IDLE_EVERY_MS = 500;
+const SILENT_S = 3;
+
+const byId = (id) => document.getElementById(id);
+const updates = new EventTarget();
+let latest = null;
+
+/** Call `listener` with the run's state, now and at each update, until `signal` aborts. */
+export function follow(listener, signal) {
+  updates.addEventListener("state", () => listener(latest), { signal });
+  if (latest && !signal.aborted) listener(latest);
+}
+
+export function publish(state) {
+  latest = state;
+  byId("run-bar").hidden = !state.running;
+  if (state.running) {
+    byId("run-link").href = pageOf(state.pilot);
+    setText(byId("run-name"), state.name);
+    setText(byId("run-headline"), state.status.stopped ? "Stopped" : state.status.headline);
+  }
+  warn(state.silent_s > SILENT_S ? "The run does not answer. Stop any moving device by hand." : "");
+  updates.dispatchEvent(new Event("state"));
+}
+
+export function order(action) {
+  return post(`/run/${action}`).catch((error) => warn(error.message));
+}
+
+export async function startFeed() {
+  byId("stop").addEventListener("click", () => order("stop"));
+  // Not only while a run shows here: one may have been started in another tab just now.
+  addEventListener("keydown", (event) => event.key === "Escape" && order("stop"), true);
+  for (;;) {
+    await get("/run").then(publish, (error) => warn(error.message));
+    const waitMs = latest?.running ? RUNNING_EVERY_MS : IDLE_EVERY_MS;
+    await new Promise((resolve) => setTimeout(resolve, waitMs));
+  }
+}
+
+function warn(text) {
+  byId("lost").hidden = !text;
+  setText(byId("lost"), text);
+}
