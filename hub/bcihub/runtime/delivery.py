@@ -53,6 +53,7 @@ class _Worker:
             self._wake.notify_all()
 
     def make_safe(self, closing: bool = False) -> None:
+        """The safe state goes ahead of all else, and stands in for any release that waits."""
         with self._wake:
             self.dropped += sum(each.phase != "release" for each, _ in self._commands)
             self._commands.clear()
@@ -92,7 +93,7 @@ class _Worker:
         while job := self._next_job():
             try:
                 job()
-            except Exception as error:
+            except BaseException as error:
                 self._report(f"The actuator '{self.name}' failed: {in_words(error)}")
                 self._quietly(self.actuator.safe, self.actuator.close)
                 self._reopen_at_s = now_s() + _REOPEN_S
@@ -144,7 +145,7 @@ class _Worker:
     def _quietly(*calls: Callable[[], None]) -> None:
         for call in calls:
             # Whatever is wrong with it has been reported, and the next call must still be made.
-            with contextlib.suppress(Exception):
+            with contextlib.suppress(BaseException):
                 call()
 
 
@@ -156,7 +157,7 @@ class Delivery:
         self._report = report
         # Held while handing over, so that nothing slips in behind an emergency stop.
         self._lock = threading.Lock()
-        self._latched = False
+        self._latched = self._shut = False
 
     @property
     def dropped(self) -> int:
@@ -196,9 +197,15 @@ class Delivery:
     def latch(self, stopped: bool) -> None:
         """The emergency stop, which works even if the engine is hung."""
         with self._lock:
-            self._latched = stopped
+            self._latched = stopped or self._shut
         if stopped:
             self.make_safe()
+
+    def shut(self) -> None:
+        """A stop that nobody can release."""
+        if not self._shut:
+            self._shut = True
+            self.latch(True)
 
     def check(self) -> None:
         for worker in self._workers.values():
@@ -209,7 +216,7 @@ class Delivery:
             worker.wait_until_idle()
 
     def close(self) -> None:
-        self.latch(True)
+        self.shut()
         running = [worker for worker in self._workers.values() if worker.thread.is_alive()]
         for worker in running:
             worker.make_safe(closing=True)

@@ -50,5 +50,7 @@ class Page(Schema):
     events: list[tuple[int, Event]] = []
     #: The commands as decided, before delivery.
     commands: list[Command] = []
+    #: The time of each step in which the decoder failed.
+    failures_s: list[float] = []
     #: For each step: its time, the probabilities, the intent, and why it was blocked.
     decisions: list[tuple[float, list[float], str | None, str | None]] = []

@@ -1,5 +1,6 @@
 """The person in charge of a run, at a terminal, a window or the coach's console."""
 
+import math
 import signal
 import threading
 from collections import deque
@@ -15,6 +16,8 @@ from bcihub.engine.engine import Step
 ORDERS = ("pause", "resume", "stop", "release", "wake", "next", "quit")
 
 _REPEAT_AFTER_S = 30.0
+# A closing terminal, or a program such as `timeout`, may send its signal twice at once.
+_INSIST_AFTER_S = 2.0
 _TRACE_S = 4.0
 _TRACE_POINTS = 200
 _TRACE_CHANNELS = 16
@@ -34,6 +37,8 @@ class Operator:
         self.on_command = on_command
         self._on_notice = on_notice
         self._send: Callable[[str], None] | None = None
+        # So that a stop and a release from two threads leave everyone with the same last word.
+        self._ordering = threading.Lock()
         self._unspoken: deque[str] = deque(maxlen=200)
         self._said_s: dict[str, float] = {}
         self._commands: deque[Command] = deque(maxlen=12)
@@ -52,16 +57,20 @@ class Operator:
         """One of `ORDERS`. "stop" is the emergency stop, and only "release" ends it."""
         if action not in ORDERS:
             raise ValueError(f"{action!r} is not one of {ORDERS}")
-        if action in ("stop", "release"):
-            self.stopped = action == "stop"
-        self.quitting |= action == "quit"
-        self.asked_for_next |= action == "next"
-        if self._send and action != "quit":
-            self._send(action)
+        if action == "quit":
+            # Without the lock, as this comes from signal handlers.
+            self.quitting = True
+            return
+        with self._ordering:
+            if action in ("stop", "release"):
+                self.stopped = action == "stop"
+            self.asked_for_next |= action == "next"
+            if self._send:
+                self._send(action)
 
-    def notify(self, text: str) -> bool:
-        """Queue a notice, unless the same one came a moment ago. Returns whether it is new."""
-        if now_s() - self._said_s.get(text, -np.inf) < _REPEAT_AFTER_S:
+    def notify(self, text: str, again: bool = False) -> bool:
+        """Queue a notice, and say whether it was. A repeat is left out, unless `again`."""
+        if not again and now_s() - self._said_s.get(text, -math.inf) < _REPEAT_AFTER_S:
             return False
         if len(self._said_s) > 1000:
             self._said_s = {}
@@ -80,13 +89,12 @@ class Operator:
             self._on_notice(self._unspoken.popleft())
 
     def attach(self, send: Callable[[str], None] | None) -> None:
-        self._send = send
+        with self._ordering:
+            self._send = send
 
     def see_step(self, step: Step) -> None:
         before, self.step = self.step, step
         self._commands.extend(step.commands)
-        if step.state.stopped and not (before and before.state.stopped):
-            self.stopped = True
         if step.frame.blocked and not (before and before.frame.blocked == step.frame.blocked):
             self._blocks.append((step.frame.time_s, step.frame.blocked))
 
@@ -141,11 +149,14 @@ class Operator:
 
 @contextmanager
 def quit_on_signals(operator: Operator) -> Iterator[None]:
-    """Ctrl-C, SIGTERM and a closed terminal end the run in good order. A second one insists."""
+    """Ctrl-C, SIGTERM and a closed terminal end the run in good order. A later one insists."""
+    first_s = math.inf
 
     def handle(number: int, frame: object) -> None:
-        if operator.quitting:
+        nonlocal first_s
+        if now_s() - first_s > _INSIST_AFTER_S:
             raise KeyboardInterrupt
+        first_s = min(first_s, now_s())
         operator.order("quit")
 
     names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")

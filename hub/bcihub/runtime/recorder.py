@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from bcihub.api import Array, Marker, StreamInfo
+from bcihub.api.errors import in_words
 from bcihub.engine.engine import Step
 from bcihub.engine.events import Event
 from bcihub.recordings import XdfWriter
@@ -80,8 +81,9 @@ class Recorder:
                 closing = self._closing.wait(_WRITE_EVERY_S) or self._failed
                 self._write(writer)
             writer.close()
-        except OSError as error:
-            self._fail(str(error.strerror or error).lower())
+        except Exception as error:
+            on_disk = error.strerror if isinstance(error, OSError) else None
+            self._fail(on_disk.lower() if on_disk else in_words(error))
             with contextlib.suppress(OSError):
                 if writer:
                     writer.close()
@@ -115,6 +117,7 @@ def _page(work: list[_Work]) -> Page:
         samples=work[-1][0],
         events=[(taken, event) for taken, event, _ in work if event],
         commands=[command for *_, steps in work for step in steps for command in step.commands],
+        failures_s=[step.frame.time_s for *_, steps in work for step in steps if step.fault],
         decisions=[
             (
                 round(f.time_s, 4),

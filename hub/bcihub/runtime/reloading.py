@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from bcihub.api import UserError, read_text
 from bcihub.api.document import MAX_BYTES
+from bcihub.api.errors import in_words
 from bcihub.engine.events import NewRules
 from bcihub.profile import Profile, parse_profile
 from bcihub.runtime.hub import Hub
@@ -36,26 +37,34 @@ class Reloader:
                 # The same text twice running, as an editor may be caught half way through a save.
                 if seen == before != tried:
                     tried = seen
-                    self._apply(parse_profile(self.profile.path, seen, self.profile.registry))
-            except UserError as error:
-                self._hub.report(f"The last good profile stays in use. {error}")
+                    self.profile = self._edited(seen)
+                    self._hub.report("The edited profile is in use.", again=True)
+            except Exception as error:
+                self._hub.report(f"The last good profile stays in use. {in_words(error)}")
+            # At every look, as a run may have been in the making during the edit.
+            if (run := self._hub.run) and run.profile is not self.profile:
+                run.profile = self.profile
+                rules = rules_for(run.profile, run.model, run.game)
+                self._hub.put(NewRules(rules=rules, profile=run.profile.text))
 
-    def _apply(self, edited: Profile) -> None:
-        old = parse_profile(self.profile.path, self.profile.text, self.profile.registry)
-        fixed = {
-            "paradigm": (old.paradigm, edited.paradigm),
-            "actuators": (old.actuators, edited.actuators),
-            "driver": (old.driver, edited.driver),
-            "stimulator": (old.stimulator, edited.stimulator),
-        }
-        if changed := [name for name, (before, after) in fixed.items() if before != after]:
+    def _edited(self, text: str) -> Profile:
+        running = self.profile
+        before = _fixed_parts(parse_profile(running.path, running.text, running.registry))
+        edited = parse_profile(running.path, text, running.registry)
+        if changed := [name for name, part in _fixed_parts(edited).items() if part != before[name]]:
             raise UserError(f"A change of {' and '.join(changed)} needs a restart.")
         # A demo runs with another driver and folder than its file names.
-        running = self.profile
-        edited = replace(
+        return replace(
             edited, driver=running.driver, actuators=running.actuators, folder=running.folder
         )
-        self.profile = edited
-        if run := self._hub.run:
-            run.rules = rules_for(edited, run.model, run.game)
-            self._hub.put(NewRules(rules=run.rules, profile=edited.text))
+
+
+def _fixed_parts(profile: Profile) -> dict[str, object]:
+    return {
+        "driver": profile.driver,
+        "signal": profile.settings.signal.model_dump(exclude={"marker_delay_s"}),
+        "paradigm": profile.paradigm,
+        "stimulator": profile.stimulator,
+        "decoder": profile.decoder,
+        "actuators": profile.actuators,
+    }

@@ -1,15 +1,16 @@
 """Runs one of the hub's own recordings through the engine again."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from operator import itemgetter
 from pathlib import Path
 
 from pydantic import ValidationError
 from threadpoolctl import threadpool_limits
 
-from bcihub.api import Command, Paradigm, UserError
+from bcihub.api import Array, Command, Decoder, Examples, Paradigm, Recording, UserError
 from bcihub.discovery import discover
-from bcihub.engine.engine import Engine
+from bcihub.engine.engine import Engine, Step
 from bcihub.recordings import open_recording
 from bcihub.runtime.journal import Opening, Page
 
@@ -18,6 +19,32 @@ from bcihub.runtime.journal import Opening, Page
 class Replay:
     recorded: list[Command]
     replayed: list[Command]
+
+
+class _Relived(Decoder):
+    """The model's decoder, failing where it failed in the live run, whatever the cause was."""
+
+    def __init__(self, decoder: Decoder) -> None:
+        super().__init__(None, decoder.task)
+        self._decoder = decoder
+        self.failing = False
+
+    def bands_hz(self) -> Sequence[tuple[float, float]]:
+        return self._decoder.bands_hz()
+
+    def fit(self, examples: Examples) -> None:
+        self._decoder.fit(examples)
+
+    def predict(self, window: Array) -> Array:
+        if self.failing:
+            raise RuntimeError("as in the live run")
+        return self._decoder.predict(window)
+
+    def adapt(self, window: Array, elapsed_s: float) -> None:
+        self._decoder.adapt(window, elapsed_s)
+
+    def reset(self) -> None:
+        self._decoder.reset()
 
 
 def replay(path: Path, warn: Callable[[str], None]) -> Replay:
@@ -38,20 +65,33 @@ def replay(path: Path, warn: Callable[[str], None]) -> Replay:
             f"The journal in {path} is damaged.", "Its samples can still be exported or trained on."
         ) from None
     model = opening.unpack_model(path)
-    decoding = None
+    decoding = decoder = None
     if model:
         model.info.check_signal(recording.info, str(path))
         decoding = model.decoding(registry, paradigm)
+        decoder = _Relived(decoding.decoder)
+        decoding = replace(decoding, decoder=decoder)
     engine = Engine(recording.info, opening.rules, decoding)
-    commands: list[Command] = []
-    taken = 0
     with threadpool_limits(1):
-        for page in pages:
-            for until, event in (*page.events, (page.samples, None)):
-                steps = engine.feed(
-                    recording.samples[:, taken:until], recording.times_s[taken:until]
-                )
-                taken = until
-                steps += [engine.handle(event)] if event else []
-                commands += [command for step in steps for command in step.commands]
+        steps = _steps(engine, decoder, recording, pages)
+        commands = [command for step in steps for command in step.commands]
     return Replay([command for page in pages for command in page.commands], commands)
+
+
+def _steps(
+    engine: Engine, decoder: _Relived | None, recording: Recording, pages: Sequence[Page]
+) -> Iterator[Step]:
+    taken = 0
+    for page in pages:
+        # Each sample that completed a failed step is fed alone.
+        failed = set(recording.times_s.searchsorted(page.failures_s).tolist())
+        cuts = [(index + side, None) for index in failed for side in (0, 1)]
+        for until, event in sorted([*page.events, *cuts, (page.samples, None)], key=itemgetter(0)):
+            if decoder:
+                decoder.failing = taken in failed
+            yield from engine.feed(
+                recording.samples[:, taken:until], recording.times_s[taken:until]
+            )
+            taken = until
+            if event:
+                yield engine.handle(event)

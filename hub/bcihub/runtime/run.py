@@ -8,12 +8,12 @@ import numpy as np
 from bcihub import markers
 from bcihub.api import Array, Marker, Stimulus, StreamInfo
 from bcihub.engine.engine import Engine, Step
-from bcihub.engine.events import Event, Presented
+from bcihub.engine.events import Event, Presented, Stall
 from bcihub.files import dated_name
 from bcihub.profile import Profile
+from bcihub.runtime.connection import Arrival
 from bcihub.runtime.journal import Opening
 from bcihub.runtime.recorder import Recorder
-from bcihub.runtime.source import Arrival
 from bcihub.training.model import Model, rules_for
 
 
@@ -31,15 +31,15 @@ class Run:
         self.info = info
         self.model = model
         self.game = activity if activity in profile.registry.names("game") else None
-        self.rules = rules_for(profile, model, self.game)
-        self._profile = profile
+        self.profile = profile
+        rules = rules_for(profile, model, self.game)
         decoding = model.decoding(profile.registry, profile.paradigm.make()) if model else None
-        self._engine = Engine(info, self.rules, decoding)
+        self._engine = Engine(info, rules, decoding)
         self._taken = 0
         self._origin_s: float | None = None
         self.time_s = 0.0
         self.path = profile.folder / "recordings" / f"{dated_name(activity)}.xdf"
-        opening = Opening.of(profile, activity, self.rules, model)
+        opening = Opening.of(profile, activity, rules, model)
         self._recorder = Recorder(self.path, info, opening, report)
 
     def keep(self, arrival: Arrival) -> tuple[Array, Array]:
@@ -54,12 +54,13 @@ class Run:
         return samples, times_s
 
     def feed(self, arrival: Arrival) -> list[Step]:
-        steps = []
+        steps = self._handle(Stall()) if arrival.after_jump else []
         if arrival.times_s.size:
-            steps = self._engine.feed(*self.keep(arrival))
+            decided = self._engine.feed(*self.keep(arrival))
             self._taken += len(arrival.times_s)
-            if steps:
-                self._recorder.work(self._taken, None, steps)
+            if decided:
+                self._recorder.work(self._taken, None, decided)
+                steps += decided
         for marker in arrival.markers:
             steps += self._from_outside(marker)
         return steps
@@ -91,7 +92,7 @@ class Run:
     def _from_outside(self, marker: Marker) -> list[Step]:
         """Other software may present the stimuli. Its cues are recorded, and never decided on."""
         self.mark(marker)
-        meaning = markers.meaning_of(marker.text, self._profile.events, self._profile.design) or ""
+        meaning = markers.meaning_of(marker.text, self.profile.events, self.profile.design) or ""
         if self._origin_s is None or not meaning.startswith(markers.STIMULUS):
             return []
         stimulus = Stimulus(marker.time_s - self._origin_s, 0.0, markers.stimulus_items(meaning))

@@ -11,8 +11,9 @@ from bcihub.api import now_s
 from bcihub.engine.engine import Engine
 from bcihub.engine.rules import Rules
 from bcihub.profile import Profile
+from bcihub.runtime.connection import Arrival
 from bcihub.runtime.operator import Operator, quit_on_signals
-from bcihub.runtime.source import Arrival, LiveSource
+from bcihub.runtime.source import LiveSource
 from bcihub.session.venue import driver_of
 
 REMEDIES = {

@@ -1,0 +1,151 @@
+"""One connection to a driver: from whatever it sends to EEG in µV on the hub's clock."""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bcihub.api import Array, Chunk, Driver, Marker, StreamInfo, UserError, now_s
+from bcihub.profile.schema import Signal
+from bcihub.recordings import eeg_layout, microvolt_factor
+from bcihub.recordings.channels import check_rate, hidden_roles
+from bcihub.runtime.timeline import Timeline
+
+_READ_S = 0.1
+# Enough signal to judge its unit, its clock and its counters by.
+_FIRST_LOOK_S = 0.5
+_FIRST_LOOK_SAMPLES = 110
+_FIRST_SAMPLES_S = 5.0
+_RATE_TOLERANCE = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Arrival:
+    """EEG in µV on the hub's clock. `due_s` is when its last sample should have arrived."""
+
+    samples: Array
+    times_s: Array
+    markers: Sequence[Marker]
+    due_s: float
+    after_jump: bool = False
+
+
+class Connection:
+    """Making one opens the driver, and waits for its `first` samples.
+
+    It carries on from the connection `before`, and raises UserError if it is not the same signal.
+    """
+
+    info: StreamInfo
+    _raw: StreamInfo
+    _factor: float
+    _timeline: Timeline
+
+    def __init__(
+        self,
+        driver: Driver,
+        signal: Signal,
+        before: "Connection | None",
+        report: Callable[[str], object],
+        closing: threading.Event,
+    ) -> None:
+        self._driver = driver
+        self._report = report
+        self._raw = raw = driver.open()
+        check_rate(raw.rate_hz)
+        first = self._first_look(closing)
+        arrived_s = now_s()
+        self._rows, names = eeg_layout(self._with_counters(first, signal), signal.labels)
+        self.info = replace(raw, channels=names, unit="uV")
+        if before:
+            _refuse_changes(before.info, self.info)
+            self._rows = [self._rows[names.index(name)] for name in before.info.channels]
+            self.info = before.info
+        if before and before._raw.unit == raw.unit:
+            # A source that returns with loose electrodes must not be taken for one in another unit.
+            self._factor = before._factor
+        else:
+            samples = first.samples[self._rows]
+            self._factor, doubt = microvolt_factor(samples, raw.rate_hz, raw.unit, signal.unit)
+            if doubt:
+                report(doubt)
+        after_s = before._timeline.last_s if before else -math.inf
+        self._timeline = Timeline(raw.rate_hz, after_s, report)
+        self.first = self._arrival(first, arrived_s)
+
+    def read(self) -> Arrival | None:
+        chunk = self._read_chunk()
+        return self._arrival(chunk, now_s()) if chunk else None
+
+    def _first_look(self, closing: threading.Event) -> Chunk:
+        chunks: list[Chunk] = []
+        count, deadline_s = 0, now_s() + _FIRST_SAMPLES_S
+        while count < max(_FIRST_LOOK_S * self._raw.rate_hz, _FIRST_LOOK_SAMPLES):
+            if now_s() > deadline_s or closing.is_set():
+                raise UserError(
+                    f"The source {self._raw.name} was found, but sends no samples.",
+                    "Check that the amplifier is on, and that its program is streaming.",
+                )
+            if chunk := self._read_chunk():
+                chunks.append(chunk)
+                count += len(chunk.times_s)
+        return Chunk(
+            np.hstack([chunk.samples for chunk in chunks if chunk.times_s.size]),
+            np.concatenate([chunk.times_s for chunk in chunks]),
+            tuple(marker for chunk in chunks for marker in chunk.markers),
+        )
+
+    def _with_counters(self, first: Chunk, signal: Signal) -> StreamInfo:
+        """The layout, with a name for each counter that only its values give away."""
+        names = list(self._raw.channels)
+        if len(signal.labels) != len(names):
+            with np.errstate(all="ignore"):
+                roles = hidden_roles(names, first.samples)
+            # A trigger is seldom caught in so short a look, so its role would come and go.
+            for index in (index for index, role in roles.items() if role == "Counter"):
+                self._report(f"Channel {names[index] or index + 1} is a counter, and not EEG.")
+                names[index] = "Counter"
+        return replace(self._raw, channels=tuple(names))
+
+    def _read_chunk(self) -> Chunk | None:
+        chunk = self._driver.read(_READ_S)
+        if chunk is None:
+            return None
+        shape = (len(self._raw.channels), len(chunk.times_s))
+        if chunk.times_s.size and chunk.samples.shape != shape:
+            raise UserError(
+                f"The driver gave samples shaped {chunk.samples.shape}, "
+                f"not ({shape[0]} channels, {shape[1]} samples)."
+            )
+        for text in chunk.warnings:
+            self._report(text)
+        return chunk
+
+    def _arrival(self, chunk: Chunk, arrived_s: float) -> Arrival:
+        timeline = self._timeline
+        if chunk.times_s.size:
+            samples = chunk.samples[self._rows] * self._factor
+            times_s, jumped = timeline.place(chunk.times_s, arrived_s), timeline.jumped
+        else:
+            samples, times_s, jumped = np.empty((len(self._rows), 0)), chunk.times_s, False
+        markers = timeline.markers(chunk.markers) if chunk.markers else ()
+        return Arrival(samples, times_s, markers, timeline.due_s, jumped)
+
+
+def _refuse_changes(before: StreamInfo, found: StreamInfo) -> None:
+    """The same channels in another order will do. Another name may be another person's headset."""
+    changes = []
+    if found.name != before.name:
+        changes.append(f"the name '{found.name}' in place of '{before.name}'")
+    if abs(found.rate_hz / before.rate_hz - 1) > _RATE_TOLERANCE:
+        changes.append(f"{found.rate_hz:g} Hz in place of {before.rate_hz:g} Hz")
+    if missing := [name for name in before.channels if name not in found.channels]:
+        changes.append(f"{', '.join(missing)} missing")
+    if extra := [name for name in found.channels if name not in before.channels]:
+        changes.append(f"{', '.join(extra)} added")
+    if changes:
+        raise UserError(
+            f"the source came back with another layout, and is refused: {'; '.join(changes)}."
+        )

@@ -1,0 +1,176 @@
+"""A live run on the plugins of `faulty_plugins`, for the runtime's tests and its benchmarks."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import threading
+from collections import namedtuple
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+import faulty_plugins
+from bcihub.api import now_s
+from bcihub.profile import load_profile
+from bcihub.runtime.operator import Operator
+from bcihub.session.control import control
+from faulty_plugins import faults_folder
+from rigs import TIMEOUT_S, running
+from support import wait_for
+
+PROFILE = """\
+pilot: Rig
+driver: {driver}
+paradigm: {{use: mi, intents: [go, rest], idle: rest, window_s: 0.5}}
+decoder: eager
+control: {{threshold: 0.6, smoothing_s: 0.05, refractory_s: 0.05}}
+actuators:
+  - {{use: probe, port: {ports[0]}}}
+  - {{use: probe, port: {ports[1]}, id: other, name: other}}
+mapping:
+  probe: {{go: [drive, tick]}}
+  other: {{go: tick}}
+"""
+
+Message = namedtuple("Message", "phase action time_s received_s")
+
+
+def install_plugins(site):
+    """Make `faulty_plugins` look installed in `site`. Returns a PYTHONPATH that finds it."""
+    info = site / "bcihub_faulty-0.1.dist-info"
+    info.mkdir(parents=True)
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: bcihub-faulty\nVersion: 0.1\n")
+    (info / "entry_points.txt").write_text("[bcihub]\nfaulty = faulty_plugins\n")
+    return os.pathsep.join([str(site), str(Path(__file__).parent)])
+
+
+@contextmanager
+def fault(name):
+    faults_folder().mkdir(parents=True, exist_ok=True)
+    (faults_folder() / name).touch()
+    try:
+        yield
+    finally:
+        (faults_folder() / name).unlink()
+
+
+class Device:
+    """The far end of a `probe` actuator. It keeps every message."""
+
+    def __enter__(self):
+        self.messages = []
+        self._socket = socket.socket(type=socket.SOCK_DGRAM)
+        self._socket.bind(("127.0.0.1", 0))
+        self.port = self._socket.getsockname()[1]
+        self._thread = threading.Thread(target=self._listen, daemon=True)
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_):
+        self._socket.sendto(b"", ("127.0.0.1", self.port))
+        self._thread.join()
+        self._socket.close()
+
+    def _listen(self):
+        while data := self._socket.recv(1024):
+            self.messages.append(Message(*json.loads(data), now_s()))
+
+    @property
+    def is_safe(self):
+        return bool(self.messages) and self.messages[-1].phase in ("safe", "release")
+
+    @property
+    def commands(self):
+        return [each for each in self.messages if each.phase in ("tap", "press")]
+
+    def wait_for_command(self, action="tick", timeout_s=TIMEOUT_S):
+        """The next command with this action."""
+        count = len(self.commands)
+        found = wait_for(
+            lambda: [each for each in self.commands[count:] if each.action == action], timeout_s
+        )
+        return found[0]
+
+
+class Rig:
+    """A profile with two devices: `device` holds and taps, and `other` only taps."""
+
+    def __init__(self, folder, device, other):
+        self.path, self.device, self.other = folder / "rig.yaml", device, other
+        self.notices = []
+        self.operator = Operator(self.notices.append)
+        self.use_driver("headset")
+
+    def use_driver(self, driver):
+        ports = self.device.port, self.other.port
+        self.path.write_text(PROFILE.format(driver=driver, ports=ports))
+
+    def edit(self, old, new):
+        assert old in self.path.read_text()
+        self.path.write_text(self.path.read_text().replace(old, new))
+
+    @property
+    def recording(self):
+        """The newest."""
+        return max(Path(os.environ["BCIHUB_HOME"]).glob("pilots/rig/recordings/*.xdf"))
+
+    def told(self, words):
+        return [text for text in self.notices if words in text]
+
+    def wait_until_told(self, words, times=1):
+        wait_for(lambda: len(self.told(words)) >= times)
+
+    @contextmanager
+    def in_thread(self):
+        """Control, in this process. Yields its future once commands flow."""
+        with ThreadPoolExecutor(1) as pool:
+            run = pool.submit(control, load_profile(self.path), None, self.operator)
+            try:
+                wait_for(lambda: self.device.commands or (run.done() and run.result()))
+                yield run
+            finally:
+                self.operator.order("quit")
+
+    @contextmanager
+    def in_process(self, **settings):
+        """`bcihub run`. Yields its process once commands flow."""
+        with bcihub_process("run", self.path, notices=self.notices, **settings) as process:
+            self.device.wait_for_command(timeout_s=3 * TIMEOUT_S)
+            yield process
+
+    def wait_until_blocked(self, reason):
+        operator = self.operator
+        wait_for(lambda: reason in (operator.step.frame.blocked or "") and self.device.is_safe)
+
+    def stays_silent(self, signal_s=0.7):
+        """Whether no command comes during this much more signal, which is over a window."""
+        count, until_s = len(self.device.commands), self.operator.step.frame.time_s + signal_s
+        wait_for(lambda: self.operator.step.frame.time_s > until_s)
+        return len(self.device.commands) == count
+
+
+@contextmanager
+def open_rig(folder):
+    with Device() as device, Device() as other:
+        yield Rig(folder, device, other)
+
+
+@contextmanager
+def bcihub_process(*arguments, notices, stdin=subprocess.DEVNULL):
+    """A command in a process of its own. The lines of its standard error go to `notices`."""
+    pipes = {"stdin": stdin, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    with running(sys.executable, "-m", "bcihub", *arguments, text=True, **pipes) as process:
+        reader = threading.Thread(target=notices.extend, args=[process.stderr])
+        reader.start()
+        try:
+            yield process
+        finally:
+            process.kill()
+            reader.join()
+
+
+def headset_process(name):
+    """The headset as an LSL stream from another process."""
+    return running(sys.executable, faulty_plugins.__file__, name, stderr=subprocess.DEVNULL)
