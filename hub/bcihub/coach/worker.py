@@ -25,6 +25,11 @@ from bcihub.runtime.operator import Operator
 #: How long a run may take to end in good order, before it is ended by force.
 QUIT_WITHIN_S = 15.0
 _REPORT_EVERY_S = 0.16
+# In place of the command line's words, which are about paths and commands.
+_BROKEN_OFF = {
+    "cause": "The calibration was broken off, so there is no new model.",
+    "remedy": "What was recorded is kept. Calibrate again when the pilot is ready.",
+}
 
 
 class Job(Body):
@@ -58,6 +63,8 @@ class _Worker:
             last = self._carry_out(load_profile(path))
         except UserError as error:
             last = {"error": {"cause": error.cause, "remedy": error.remedy}}
+            if self._job.activity == "calibrate" and self._operator.quitting:
+                last = {"error": _BROKEN_OFF}
         except Exception as error:
             traceback.print_exc()
             remedy = "The terminal in which the console was started has the details."

@@ -105,7 +105,7 @@ def test_a_training_day(page, console, client):
     page.keyboard.press("Escape")
     expect(page.get_by_text("Stopped. Nothing is sent")).to_be_visible()
     press(page, "End")
-    expect(page.get_by_text("Not finished after")).to_be_visible()
+    expect(page.get_by_text("The last run")).to_be_visible()
 
     replayed = bcihub_json("replay", client.get("/api/run/result").json()["runs"][0]["recording"])
     assert replayed["identical"]

@@ -123,8 +123,8 @@ function steps(pilot) {
       ],
       starter("Calibrate", calibrate, { primary: !pilot.trained }),
     ),
-    uses.map(([title, about, start]) =>
-      step(3, title, hint(pilot.trained ? about : `${about} Calibrate first.`), start),
+    uses.map(([title, about, start], i) =>
+      step(i ? "or" : 3, title, hint(pilot.trained ? about : `${about} Calibrate first.`), start),
     ),
     !uses.length &&
       step(3, "Play", h("p", "Give the intents a game's commands in the ", profile, ".")),
