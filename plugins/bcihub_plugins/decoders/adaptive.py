@@ -40,6 +40,7 @@ class Adaptive(Pipeline):
 
     options: Options
     drift_: Model
+    _waited_s: float
 
     @abstractmethod
     def measure(self, window: Array) -> tuple[Array, Array]:

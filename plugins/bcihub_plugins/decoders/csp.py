@@ -37,7 +37,8 @@ def outer_pairs(csp: Model, pairs: int) -> Model:
 
 
 def log_power(filters: Array, covariances: Array) -> Array:
-    return np.log(np.maximum(np.sum((filters @ covariances) * filters, axis=-1), TINY))
+    logs: Array = np.log(np.maximum(np.sum((filters @ covariances) * filters, axis=-1), TINY))
+    return logs
 
 
 class CspLr(Pipeline):
@@ -62,7 +63,8 @@ class CspLr(Pipeline):
         votes = np.full((len(features), len(self.task.design.classes)), 1e-9)
         for duel in model["duels"]:
             votes[:, duel["classes"]] += softmax(_duel_scores(duel, features))
-        return np.log(votes)
+        scores: Array = np.log(votes)
+        return scores
 
     def patterns(self) -> Mapping[str, Array]:
         names = self.task.design.classes

@@ -31,7 +31,8 @@ def covariance(signal: Array, shrinkage: float) -> Array:
 def map_eigenvalues(matrices: Array, function: Callable[[Array], Array]) -> Array:
     """A function of symmetric matrices."""
     values, vectors = np.linalg.eigh(matrices)
-    return (vectors * function(values)[..., None, :]) @ vectors.mT
+    mapped: Array = (vectors * function(values)[..., None, :]) @ vectors.mT
+    return mapped
 
 
 def positive(values: Array) -> Array:

@@ -39,4 +39,5 @@ class MeansField(MotorPipeline):
             [np.linalg.eigvalsh(whiteners @ each @ whiteners.mT) for each in features]
         )
         squared_distances: Array = np.sum(np.log(positive(ratios)) ** 2, axis=-1)
-        return -squared_distances.min(-1)
+        scores: Array = -squared_distances.min(-1)
+        return scores

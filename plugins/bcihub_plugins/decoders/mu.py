@@ -76,6 +76,8 @@ class MuPower(Decoder):
 
     families = ("imagery",)
     needs_calibration = False
+    _baseline: float
+    _seen_s: float
 
     def pick_channels(self) -> Sequence[str]:
         design = self.task.design

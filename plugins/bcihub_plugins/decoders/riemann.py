@@ -60,6 +60,7 @@ class Riemann(Adaptive):
     #: For each view: where a run's centre starts, and the factor that gives the view its share.
     whiteners_: list[Array]
     scales_: list[float]
+    _whiteners: list[Array]
 
     def views(self) -> Sequence[View]:
         return (View(band=0, share=1.0),)

@@ -78,7 +78,10 @@ class _Correlator(Decoder):
         times_s = np.arange(self.task.window_samples) / self.task.rate_hz
         phases = 2 * np.pi * frequencies_hz[..., None] * times_s
         waves = np.linalg.qr(np.stack([np.sin(phases), np.cos(phases)], axis=-1)).Q
-        return np.moveaxis(waves, 2, 0).reshape(len(times_s), -1) / np.sqrt(len(times_s))
+        references: Array = np.moveaxis(waves, 2, 0).reshape(len(times_s), -1) / np.sqrt(
+            len(times_s)
+        )
+        return references
 
     def features(self, window: Array) -> Array:
         """Each channel's products with every channel, and then with every reference."""
@@ -94,7 +97,8 @@ class _Correlator(Decoder):
 def squared_correlations(covariances: Array, spectra: Array) -> Array:
     """The first canonical correlation, squared, shaped (windows, tones, frequencies)."""
     shared = power(covariances, -0.5)[:, None, None] @ spectra
-    return np.maximum(np.linalg.eigvalsh(shared.mT @ shared)[..., -1], 1e-9)
+    squares: Array = np.maximum(np.linalg.eigvalsh(shared.mT @ shared)[..., -1], 1e-9)
+    return squares
 
 
 def _prominence(powers: Array) -> Array:
