@@ -58,7 +58,7 @@ def text(
 ) -> pygame.Rect:
     """Write one line with its `anchor` (a Rect attribute) at `at`, shrunk to fit `max_width`."""
     image = _text_image(words, max(6, round(size)), color, bold)
-    if max_width is not None and image.get_width() > max_width:
+    if max_width is not None and image.get_width() > max(max_width, 0):
         smaller = int(size * max_width / image.get_width())
         image = _text_image(words, max(6, smaller), color, bold)
     return surface.blit(image, image.get_rect(**{anchor: (round(at[0]), round(at[1]))}))

@@ -52,8 +52,11 @@ def command(
 
 def show_runs(document: dict[str, Any]) -> None:
     runs = document["runs"]
-    if document["simulated"] or document["player"] == "recorded":
-        output.say(f"Played by a {'simulated' if document['simulated'] else 'recorded'} pilot.")
+    if document["player"] == "recorded":
+        origin = " of simulated EEG" if document["simulated"] else ""
+        output.say(f"Played by a recorded pilot{origin}.")
+    elif document["simulated"]:
+        output.say("Played by a simulated pilot.")
     columns = {
         "Seed": [run["seed"] for run in runs],
         "Time": [output.number(run["time_s"], "s") for run in runs],

@@ -51,7 +51,7 @@ def compare(
             groups[group].append(row)
     for rows in groups.values():
         rows.sort(key=_above_chance, reverse=True)
-    chosen = _best_subset(groups["subsets"], own)
+    chosen = _best_subset(groups["subsets"], own, profile.design.idle)
     return {
         **groups,
         "control_shown": chosen is not None,
@@ -126,19 +126,20 @@ def _above_chance(row: Row) -> float:
     return float((row["cv_balanced_accuracy"] - limit) / (1 - limit))
 
 
-def _best_subset(rows: Sequence[Row], own: Row) -> Row | None:
+def _best_subset(rows: Sequence[Row], own: Row, idle: str | None) -> Row | None:
     """The most intents that are practical, or else the clearest control."""
     shown = [
         row
         for row in rows
         if row["cv_balanced_accuracy"] > row["chance_limit"] + 2 * _CLEAR_LEAD * (row is not own)
     ]
-    practical = [row for row in shown if row["cv_balanced_accuracy"] >= PRACTICAL_ACCURACY]
-    return (
-        max(practical, key=lambda row: len(row["intents"]))
-        if practical
-        else next(iter(shown), None)
-    )
+    # A good mean can hide two intents that are always confused, so every part must be practical.
+    weak = [set(row["intents"]) for row in rows if row["cv_balanced_accuracy"] < PRACTICAL_ACCURACY]
+    practical = [row for row in shown if not any(part <= set(row["intents"]) for part in weak)]
+    if not practical:
+        return next(iter(shown), None)
+    # The idle intent is what keeps a pilot silent at rest, so it is the last to go.
+    return max(practical, key=lambda row: (idle in row["intents"], len(row["intents"])))
 
 
 def _recommendation(profile: Profile, groups: dict[str, list[Row]], own: Row, chosen: Row) -> Row:

@@ -22,10 +22,15 @@ def artifact_warnings(
     rim = [i for i, radius in enumerate(radii) if radius >= min(0.9, max(radii))]
     labels = [each.trial.label for each in trials]
     levels = np.log(np.array([_mean_levels(runs[each.run], each) for each in trials]) + 1e-9)
+    eyes = eye_channels(watched)
+    beside_eyes = [name for i, name in enumerate(watched) if i in eyes or name in ("F7", "F8")]
+    gaze = np.array([_shift(runs[each.run], each, beside_eyes) for each in trials])
+    features = {"eye": (levels[:, SLOW, eyes], gaze), "muscle": (levels[:, FAST, rim],)}
+    even = 1 / len(set(labels))
     found = []
-    for what, row, channels in (("eye", SLOW, eye_channels(watched)), ("muscle", FAST, rim)):
-        score = _accuracy_from(levels[:, row, channels], labels) if channels else 0.0
-        if score > _strict_limit(labels) and score >= accuracy - 0.05:
+    for what, views in features.items():
+        score = max((_accuracy_from(view, labels) for view in views if view.size), default=0.0)
+        if score > _strict_limit(labels) and score - even >= 0.7 * (accuracy - even):
             found.append(
                 f"The classes differ by {what} activity, which alone gives {score:.0%}. Ask the "
                 "pilot to keep eyes, jaw and neck still and alike in every trial, and record again."
@@ -67,6 +72,18 @@ def _mean_levels(run: Run, placed: Placed) -> Array:
     first = min(first, len(run.levels) - 1)
     levels: Array = np.mean(run.levels[first : max(last, first + 1)], axis=0, dtype=np.float64)
     return levels
+
+
+def _shift(run: Run, placed: Placed, channels: Sequence[str]) -> Array:
+    """How far the raw signal moves with the cue. Looking left and right differ only in its sign."""
+    recording = run.source.recording
+    rows = [recording.info.channels.index(name) for name in channels]
+    edges = np.searchsorted(recording.times_s, placed.trial.onset_s + np.array([-0.3, 0, 0.3, 1.3]))
+    before, after = (recording.samples[rows, a : b + 1] for a, b in edges.reshape(2, 2))
+    if not (before.size and after.size):
+        return np.zeros(len(rows))
+    shift: Array = np.nan_to_num(np.median(after, axis=1) - np.median(before, axis=1))
+    return shift
 
 
 def _accuracy_from(features: Array, labels: Sequence[str]) -> float:

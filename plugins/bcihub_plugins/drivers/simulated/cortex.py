@@ -37,7 +37,7 @@ def engaged_sites(design: Design) -> dict[str, tuple[str, ...]]:
 
 
 class Cortex:
-    def __init__(self, channels: Sequence[str], rate_hz: float, rng: np.random.Generator) -> None:
+    def __init__(self, channels: tuple[str, ...], rate_hz: float, rng: np.random.Generator) -> None:
         self._rate_hz = rate_hz
         self._mu = Noise(rng, len(_SITES), rate_hz, 1.0, 11.0)
         self._beta = Noise(rng, len(_SITES), rate_hz, 2.5, 21.0)

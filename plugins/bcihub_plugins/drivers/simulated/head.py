@@ -1,6 +1,7 @@
 """A head at rest: where sources lie, how they spread over the scalp, and its noise."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -11,7 +12,8 @@ _BACKGROUND_SOURCES = 40
 _PINK_CORNERS_HZ = (0.7, 5.0, 35.0)
 
 
-def spread(channels: Sequence[str], site: str, width: float = 0.3) -> Array:
+@cache
+def spread(channels: tuple[str, ...], site: str, width: float = 0.3) -> Array:
     """How much of a source under electrode `site` reaches each channel."""
     return _spread(channels, np.array(electrode_position(site) or (0.0, 0.0)), width)
 
@@ -34,13 +36,15 @@ class Noise:
         self, rng: np.random.Generator, count: int, rate_hz: float, width_hz: float, hz: float = 0.0
     ) -> None:
         self._rng, self._count = rng, count
-        self._pole = np.exp(2 * np.pi * (-width_hz + 1j * hz) / rate_hz)
+        pole = np.exp(2 * np.pi * (-width_hz + 1j * hz) / rate_hz)
+        self._pole = pole if hz else pole.real
         self._state = self._white(1) * self._pole
 
     def _white(self, samples: int) -> np.ndarray:
-        real, imaginary = self._rng.standard_normal((2, self._count, samples))
-        white: np.ndarray = real + 1j * imaginary
-        return white
+        white = self._rng.standard_normal((self._count, samples))
+        if np.isrealobj(self._pole):
+            return white
+        return white + 1j * self._rng.standard_normal(white.shape)
 
     def next(self, samples: int) -> Array:
         from scipy.signal import lfilter
@@ -55,7 +59,7 @@ class Background:
 
     def __init__(
         self,
-        channels: Sequence[str],
+        channels: tuple[str, ...],
         rate_hz: float,
         mains_hz: float,
         blinks_per_minute: float,

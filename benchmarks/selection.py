@@ -1,0 +1,116 @@
+"""Early stopping against fixed numbers of repetitions, on SIMULATED tactile pilots.
+
+Each pilot calibrates, then makes selections in closed loop among four tactors. Bits a minute
+count the pauses, and the selections that ended with nothing.
+"""
+
+import argparse
+import statistics
+from pathlib import Path
+
+import numpy as np
+from common import bcihub, scratch_home
+
+from bcihub.cli.output import table
+from bcihub.dsp import bits_per_selection
+from bcihub.profile import load_profile
+from bcihub.runtime.operator import Operator
+from bcihub.session.activity import Activity
+from bcihub.session.choices import intent_choices
+from bcihub.session.session import open_session
+from bcihub.session.venue import open_venue
+from bcihub.training.lookup import find_model
+
+PROFILE = """
+pilot: Tactile
+driver: {{use: simulated, skill: {skill}}}
+paradigm: {{use: tactile, {options}}}
+stimulator: tactors-preview
+"""
+FIXED = (1, 2, 3, 4, 6, 8)
+
+
+class Selecting(Activity):
+    """Attends to a random tactor for each selection, or to none."""
+
+    stimulating = True
+
+    def __init__(self, session, attending: bool, count: int) -> None:
+        self.design, self.attending, self.count = session.profile.design, attending, count
+        self.rng = np.random.default_rng(0)
+        self.outcomes: list[tuple[str | None, str | None]] = []
+        self.seconds = 0.0
+        self.turn_to_next()
+
+    def turn_to_next(self) -> None:
+        self.aim = str(self.rng.choice(self.design.intents)) if self.attending else None
+
+    def advance(self, elapsed_s, step) -> None:
+        self.seconds += elapsed_s
+        if step.selection_done:
+            self.outcomes.append((self.aim, step.frame.intent))
+            self.done = len(self.outcomes) == self.count
+            self.turn_to_next()
+
+    def choices(self):
+        return intent_choices(self.design, {})
+
+    def draw(self, surface, step) -> None:
+        raise NotImplementedError("this runs headless")
+
+    @property
+    def made(self) -> list[bool]:
+        return [aim == intent for aim, intent in self.outcomes if intent]
+
+    @property
+    def bits_per_minute(self) -> float:
+        bits = bits_per_selection(statistics.fmean(self.made or [0]), len(self.design.intents))
+        return 60 * bits * len(self.made) / self.seconds
+
+
+def select(path: Path, skill: float, options: str, count: int, attending: bool = True) -> Selecting:
+    path.write_text(PROFILE.format(skill=skill, options=options))
+    profile = load_profile(path)
+    with open_venue(profile, Operator(), headless=True) as venue, open_session(venue) as session:
+        activity = Selecting(session, attending, count)
+        session.prepare(1, activity.choices())
+        session.begin("selection", find_model(profile, None, print))
+        session.hub.order("go")
+        session.carry_out(activity)
+    return activity
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--skills", type=float, nargs="+", default=[0.6, 0.8, 1.0])
+    parser.add_argument("--selections", type=int, default=100)
+    options = parser.parse_args()
+    rows, count = [], options.selections
+    for skill in options.skills:
+        with scratch_home() as home:
+            path = home / "tactile.yaml"
+            path.write_text(PROFILE.format(skill=skill, options=""))
+            auc = bcihub("calibrate", path, "--headless", "--seed", 0)["auc"]
+            early = select(path, skill, "", count)
+            absent = select(path, skill, "", count, attending=False)
+            fixed = {
+                n: select(path, skill, f"stop_early: false, repetitions: {n}", count) for n in FIXED
+            }
+        best = max(fixed, key=lambda n: fixed[n].bits_per_minute)
+        rows.append(
+            [
+                *(skill, f"{auc:.2f}", described(early), f"{best}: {described(fixed[best])}"),
+                f"{early.bits_per_minute / fixed[best].bits_per_minute:.2f}",
+                f"{len(absent.made)} of {count}",
+            ]
+        )
+        print(*rows[-1], flush=True)
+    table(["Skill", "AUC", "Early stopping", "Best fixed", "Ratio", "Moves, not attending"], rows)
+
+
+def described(result: Selecting) -> str:
+    return f"{result.bits_per_minute:.1f} bits/min, {statistics.fmean(result.made):.0%} right"
+
+
+if __name__ == "__main__":
+    main()

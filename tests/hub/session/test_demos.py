@@ -1,0 +1,48 @@
+"""Whole journeys with the simulated pilot: stimulate, calibrate, train, play, record, replay."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from support import bcihub_json
+
+
+def test_the_default_demo_wins_the_race():
+    found = bcihub_json("demo", "--headless", "--seed", 1)
+    (run,) = found["runs"]
+    assert (found["simulated"], found["control_shown"], run["finished"]) == (True, True, True)
+    assert run["time_s"] < 125
+    assert {command["action"] for command in run["commands"]} == {"green", "purple", "yellow"}
+    assert found["baselines"]["silent"] == 162
+    assert 135 < found["baselines"]["cycling"] < 150 < found["baselines"]["random"]
+
+
+@pytest.mark.parametrize(
+    "starter",
+    [
+        *("wheelchair-tactile", "wheelchair-ssvep", "wheelchair-mi", "race-ssvep"),
+        *("board-p300", "board-auditory", "board-switch"),
+    ],
+)
+def test_a_demo_completes_its_task_and_replays_identically(starter):
+    found = bcihub_json("demo", starter, "--headless", "--seed", 0)
+    (run,) = found["runs"]
+    assert found["control_shown"]
+    assert run["finished"]
+    assert run["time_s"] < 135 or not starter.startswith("race")
+    replayed = bcihub_json("replay", run["recording"])
+    assert replayed["identical"]
+    assert len(replayed["commands"]) >= len(run["commands"]) > 0
+
+
+def test_with_no_display_the_demo_runs_headless_and_says_so():
+    hidden = ("SDL_VIDEODRIVER", "DISPLAY", "WAYLAND_DISPLAY")
+    environment = {name: value for name, value in os.environ.items() if name not in hidden}
+    command = [sys.executable, "-m", "bcihub", "demo", "feedback-bar"]
+    if sys.platform != "linux":
+        pytest.skip("only Linux can be without a display")
+    result = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+    assert "no display, so this runs headless" in result.stderr
+    assert "simulated pilot" in result.stdout
