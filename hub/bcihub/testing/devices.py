@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
-from bcihub.api import Actuator, Choice, Command, Frame, Stimulator, Stimulus, now_s
+from bcihub.api import Actuator, Choice, Command, Frame, Stimulator, Stimulus, UserError, now_s
 from bcihub.testing.base import Broken, Checks, Skipped, in_time, require, require_sound_actions
 
 _NOT_LIVE = "It would use the device: give --live, or live=True in a test."
@@ -37,11 +38,15 @@ class ActuatorChecks(Checks[Actuator]):
         action = next(active, None) or actuator.action("test")
         if action is None:
             raise Skipped("With these options it has no action.")
-        if action.kind == "hold":
-            in_time(actuator.send, Command(now_s(), "check", action.name, "press"))
-            in_time(actuator.send, Command(now_s(), "check", action.name, "release"))
-        else:
-            in_time(actuator.send, Command(now_s(), "check", action.name))
+        tap = Command(now_s(), "check", action.name)
+        held = (replace(tap, phase="press"), replace(tap, phase="release"))
+        try:
+            for command in held if action.kind == "hold" else (tap,):
+                in_time(actuator.send, command)
+        except UserError as error:
+            # Some open without their device, and wait for it to turn up.
+            require(error.remedy, f"It refused with no remedy for the user: {error.cause}")
+            raise Skipped(f"It refused: {error}") from None
         if actuator.wants_frames:
             in_time(actuator.update, Frame(now_s(), blocked="a check"))
         return f"Sent '{action.name}'."

@@ -288,6 +288,11 @@ def test_an_absent_device_skips_what_needs_it():
     assert "failed" not in {each.status for each in checks.values()}
 
 
+def test_a_command_that_is_refused_clearly_is_skipped():
+    checks = checked(Actuator, send=raising(UserError("No server.", "Start it.")))
+    assert checks["takes a command"].status == "skipped"
+
+
 @pytest.mark.parametrize(("plugin", "sender"), [(Actuator, "send"), (Stimulator, "present")])
 def test_no_device_is_touched_unless_asked(plugin, sender):
     touched = []
