@@ -6,6 +6,7 @@ that all meet the same machine. Needs the extra: pip install -e ".[benchmarks]"
 
 import argparse
 import os
+import re
 import select
 import socket
 import subprocess
@@ -15,12 +16,14 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.request import Request, urlopen
 
 import numpy as np
 import psutil
 from common import bcihub, scratch_home
 from pythonosc.osc_message import OscMessage
 
+from bcihub import pilots
 from bcihub.api import import_pylsl
 from bcihub.cli.output import table
 from bcihub.profile import load_profile
@@ -37,6 +40,11 @@ actuators: [{{use: osc, port: {port}}}]
 mapping:
   race: {{left_hand: purple, right_hand: green}}
   osc: {{left_hand: left, right_hand: right}}
+"""
+PAGE = """
+import sys, time, urllib.request
+while urllib.request.urlopen(sys.argv[1]).read():
+    time.sleep(0.15)
 """
 
 Chain = Callable[[], AbstractContextManager[subprocess.Popen]]
@@ -134,6 +142,25 @@ def process(*arguments: object, **pipes: int) -> Iterator[subprocess.Popen]:
             running.terminate()
 
 
+@contextmanager
+def with_console(pilot: str) -> Iterator[subprocess.Popen]:
+    """Plain control, started from the coach's console, whose live feed is read as the page does."""
+    with process("-m", "bcihub", "coach", "--no-browser", stdout=subprocess.PIPE) as console:
+        urls = (re.search(rb"(http://[^/]+)/\?(token=\S+)", line) for line in console.stdout)
+        address, token = (part.decode() for part in next(filter(None, urls)).groups())
+        start = Request(
+            f"{address}/api/pilots/{pilots.folder_for(pilot).name}/run?{token}",
+            b'{"activity": "control", "headless": true}',
+            {"Content-Type": "application/json"},
+        )
+        urlopen(start).close()
+        # In a process of its own, as a browser is, so that it cannot delay the timing here.
+        with process("-c", PAGE, f"{address}/api/run?{token}") as page:
+            yield console
+            if page.poll() is not None:
+                raise RuntimeError("the console's feed failed")
+
+
 def chains() -> dict[str, tuple[Rig, Chain]]:
     small, large = Rig(32, 500), Rig(64, 2000)
     peers = Path(__file__).with_name("latency_peers.py")
@@ -144,6 +171,7 @@ def chains() -> dict[str, tuple[Rig, Chain]]:
         ),
         "bare NumPy loop": (small, lambda: process(peers, "numpy", small.stream, small.port)),
         "bcihub run": (small, lambda: process("-m", "bcihub", "run", small.pilot)),
+        "bcihub run, console open": (small, lambda: with_console(small.pilot)),
         "bcihub play, race drawing": (
             small,
             lambda: process("-m", "bcihub", "play", small.pilot, "race"),
@@ -160,6 +188,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=15, help="for each chain in each round")
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
+    os.environ.update(no_proxy="127.0.0.1")
     os.environ.update(SDL_VIDEODRIVER="dummy", SDL_AUDIODRIVER="dummy", OPENBLAS_NUM_THREADS="1")
     with scratch_home():
         found = chains()

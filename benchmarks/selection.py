@@ -26,6 +26,7 @@ pilot: Tactile
 driver: {{use: simulated, skill: {skill}}}
 paradigm: {{use: tactile, {options}}}
 stimulator: tactors-preview
+control: {{{control}}}
 """
 FIXED = (1, 2, 3, 4, 6, 8)
 
@@ -68,8 +69,8 @@ class Selecting(Activity):
         return 60 * bits * len(self.made) / self.seconds
 
 
-def select(path: Path, skill: float, options: str, count: int, attending: bool = True) -> Selecting:
-    path.write_text(PROFILE.format(skill=skill, options=options))
+def select(path: Path, text: str, count: int, attending: bool = True) -> Selecting:
+    path.write_text(text)
     profile = load_profile(path)
     with open_venue(profile, Operator(), headless=True) as venue, open_session(venue) as session:
         activity = Selecting(session, attending, count)
@@ -80,36 +81,39 @@ def select(path: Path, skill: float, options: str, count: int, attending: bool =
     return activity
 
 
+def measure(skill: float, count: int) -> list[list[object]]:
+    def profile(options: str = "", control: str = "") -> str:
+        return PROFILE.format(skill=skill, options=options, control=control)
+
+    with scratch_home() as home:
+        path = home / "tactile.yaml"
+        path.write_text(profile())
+        auc = bcihub("calibrate", path, "--headless", "--seed", 0)["auc"]
+        settings = {f"fixed, {n}": profile(f"stop_early: false, repetitions: {n}") for n in FIXED}
+        results = {name: select(path, text, count) for name, text in settings.items()}
+        best = max(results, key=lambda name: results[name].bits_per_minute)
+        early = {"early": profile(), "early, threshold 0.5": profile(control="threshold: 0.5")}
+        rows: list[list[object]] = []
+        for name, text in {best: settings[best], **early}.items():
+            result = results.get(name) or select(path, text, count)
+            moves = len(select(path, text, count, attending=False).made) / count
+            ratio = result.bits_per_minute / results[best].bits_per_minute
+            figures = (f"{result.bits_per_minute:.1f}", f"{ratio:.2f}", f"{moves:.0%}")
+            rows.append(
+                [skill, f"{auc:.2f}", name, f"{statistics.fmean(result.made):.0%}", *figures]
+            )
+    return rows
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--skills", type=float, nargs="+", default=[0.6, 0.8, 1.0])
     parser.add_argument("--selections", type=int, default=100)
     options = parser.parse_args()
-    rows, count = [], options.selections
-    for skill in options.skills:
-        with scratch_home() as home:
-            path = home / "tactile.yaml"
-            path.write_text(PROFILE.format(skill=skill, options=""))
-            auc = bcihub("calibrate", path, "--headless", "--seed", 0)["auc"]
-            early = select(path, skill, "", count)
-            absent = select(path, skill, "", count, attending=False)
-            fixed = {
-                n: select(path, skill, f"stop_early: false, repetitions: {n}", count) for n in FIXED
-            }
-        best = max(fixed, key=lambda n: fixed[n].bits_per_minute)
-        rows.append(
-            [
-                *(skill, f"{auc:.2f}", described(early), f"{best}: {described(fixed[best])}"),
-                f"{early.bits_per_minute / fixed[best].bits_per_minute:.2f}",
-                f"{len(absent.made)} of {count}",
-            ]
-        )
-        print(*rows[-1], flush=True)
-    table(["Skill", "AUC", "Early stopping", "Best fixed", "Ratio", "Moves, not attending"], rows)
-
-
-def described(result: Selecting) -> str:
-    return f"{result.bits_per_minute:.1f} bits/min, {statistics.fmean(result.made):.0%} right"
+    table(
+        ["Skill", "AUC", "Stopping", "Right", "Bits/min", "Ratio", "Moves, not attending"],
+        [row for skill in options.skills for row in measure(skill, options.selections)],
+    )
 
 
 if __name__ == "__main__":

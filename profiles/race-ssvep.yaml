@@ -11,7 +11,7 @@ photosensitive: false        # true refuses all flicker
 
 paradigm:
   use: ssvep
-  intents: [speed, jump, slide, rest]
+  intents: [speed, jump, slide, rest]    # the targets lie left, right and below
   idle: rest                 # looking at the track
   frequencies_hz: {speed: 13, jump: 17, slide: 21}
   window_s: 2                # shorter is quicker, and less sure

@@ -34,6 +34,7 @@ def test_following_wanted_wins_without_a_mistake():
         "place": 1,
         "medal": "record",
         "accuracy": 1,
+        "bits_per_minute": pytest.approx(16 * 2 / 54 * 60, abs=0.2),
         "chance": 0.25,
         "false_commands": 0,
         "wrong_commands": 0,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from bcihub.api import Action, Command, Game, Result, Setup
+from bcihub.dsp import bits_per_selection
 from bcihub_games.race.best import load_best, save_best
 from bcihub_games.race.cues import CueRunner
 from bcihub_games.race.listener import Listener
@@ -115,10 +116,14 @@ class Race(Game):
         outcomes = pilot.outcomes()
         hits = sum(outcome == "hit" for _, outcome in outcomes)
         false_commands, wrong_commands = pilot.mistakes()
+        accuracy = hits / len(outcomes) if outcomes else None
+        # Each pad is one choice among the four actions.
+        bits = bits_per_selection(accuracy or 0.0, len(ACTIONS)) * len(outcomes)
         details = {
             "place": self.place(pilot),
             "medal": medal(pilot.time_s) if pilot.finished else None,
-            "accuracy": hits / len(outcomes) if outcomes else None,
+            "accuracy": accuracy,
+            "bits_per_minute": 60 * bits / pilot.time_s if outcomes else None,
             "chance": 1 / len(ACTIONS),
             "false_commands": false_commands,
             "wrong_commands": wrong_commands,

@@ -17,7 +17,7 @@ from bcihub.profile import Profile
 from bcihub.runtime.operator import Operator
 from bcihub.session.calibrating import Calibrating
 from bcihub.session.calibration_plan import game_plan, plan
-from bcihub.session.choices import grid, intent_choices
+from bcihub.session.choices import actions_by_intent, grid, intent_choices
 from bcihub.session.play import random_seed
 from bcihub.session.playing import game_setup
 from bcihub.session.session import open_session
@@ -71,7 +71,10 @@ def _record(venue: Venue, seed: int, progress: Progress) -> tuple[Path, bool]:
     if design.locked and profile.stimulator is None:
         raise UserError("Calibration needs a stimulator.", "Remove 'stimulator: none'.")
     trials = settings.trials or design.trials
-    choices = intent_choices(design, {}) if design.intents else _practice_grid()
+    # Each target lies where it will in the pilot's first game.
+    games = {name: use.make() for name, use in profile.games.items()}
+    actions = actions_by_intent(profile.routes, games)
+    choices = intent_choices(design, actions) if design.intents else _practice_grid()
     new_game = None
     cue_of: dict[str, str] = {}
     if settings.cues == "arrows":
@@ -79,8 +82,8 @@ def _record(venue: Venue, seed: int, progress: Progress) -> tuple[Path, bool]:
         parts = plan(design, targets, trials, settings.break_s, rng)
     else:
         new_game, cue_of = _game_cues(profile, seed)
-        games = math.ceil(trials / _fewest_cues(new_game(0), cue_of, profile))
-        parts = game_plan(design, games, settings.break_s, rng)
+        count = math.ceil(trials / _fewest_cues(new_game(0), cue_of, profile))
+        parts = game_plan(design, count, settings.break_s, rng)
     with open_session(venue, with_actuators=False) as session:
         info = session.prepare(seed, choices)
         channels = chosen_channels(profile, info.channels, "the source")

@@ -85,7 +85,8 @@ class Calibrating(Activity):
                 cues.take_a_break(surface, part.seconds - self._spent_s)
             else:
                 crowded = not self._design.intents
-                cues.cue(surface, part.cue, self._instruction(part), crowded)
+                target = self._on_screen(part.cue)
+                cues.cue(surface, part.cue, self._instruction(part), crowded, target)
 
     def close(self) -> None:
         if self._game:
@@ -167,7 +168,13 @@ class Calibrating(Activity):
             return ""
         if part.cue == rest_cue(self._design):
             return "Rest, and do nothing"
-        name = next((each.label for each in self._choices if each.name == part.cue), part.cue)
         if self._session.presenter is None or part.cue == self._design.idle:
             return spoken(part.cue).capitalize()
+        target = self._on_screen(part.cue)
+        name = target.label if target else spoken(part.cue)
         return f"Count each time: {name}" if self._design.locked else f"Look at: {name}"
+
+    def _on_screen(self, cue: str | None) -> Choice | None:
+        presenter = self._session.presenter
+        shown = self._choices if presenter and presenter.stimulator.visual else ()
+        return next((choice for choice in shown if choice.name == cue), None)

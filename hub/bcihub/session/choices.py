@@ -13,8 +13,8 @@ _WIDTH, _HEIGHT = 0.12, 0.2
 _PLACES = {
     "left": (0.01, 0.4),
     "right": (0.87, 0.4),
-    "up": (0.44, 0.015),
     "down": (0.44, 0.785),
+    "up": (0.44, 0.015),
     "bottom left": (0.2, 0.785),
     "bottom right": (0.68, 0.785),
     "top left": (0.24, 0.015),
@@ -60,9 +60,11 @@ def with_boxes(choices: Sequence[Choice], sides: Mapping[str, str] | None = None
     if len(choices) > len(_PLACES):
         return grid(choices)
     free, places = dict(_PLACES), {}
-    for choice in choices:
-        if (side := (sides or {}).get(choice.name, choice.name)) in free:
-            places[choice.name] = free.pop(side)
+    wishes = {choice.name: (sides or {}).get(choice.name, choice.name) for choice in choices}
+    # Only choices that steer are laid out like a joystick. The top is where games show scores.
+    for name, side in wishes.items():
+        if side in free and "left" in wishes.values():
+            places[name] = free.pop(side)
     for choice in choices:
         if choice.name not in places:
             places[choice.name] = free.pop(next(iter(free)))

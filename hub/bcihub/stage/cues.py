@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import pygame
 
-from bcihub.api import Command, draw, electrode_position
+from bcihub.api import Choice, Command, draw, electrode_position
 from bcihub.session.choices import spoken
 
 _STATE_COLORS = {"good": draw.GOOD, "mains": draw.WARNING}
@@ -13,7 +13,13 @@ _ARROWS = {"left": "left", "right": "right", "feet": "down", "foot": "down", "do
 _ARROWS |= {"both": "up", "tongue": "up", "up": "up", "forward": "up", "rest": "circle"}
 
 
-def cue(surface: pygame.Surface, name: str | None, instruction: str, crowded: bool) -> None:
+def cue(
+    surface: pygame.Surface,
+    name: str | None,
+    instruction: str,
+    crowded: bool,
+    target: Choice | None,
+) -> None:
     """A cross to rest the eyes on, or the cue in its place so that they need not move."""
     surface.fill(draw.BACKGROUND)
     unit, (x, y) = surface.get_height() / 100, surface.get_rect().center
@@ -23,9 +29,17 @@ def cue(surface: pygame.Surface, name: str | None, instruction: str, crowded: bo
         draw.symbol(surface, "cross", (x, y - 4 * unit), 7 * unit, draw.MUTED)
     else:
         shape = next((_ARROWS[word] for word in name.split("_") if word in _ARROWS), "diamond")
+        shape = _towards(*target.box) if target and target.box else shape
         color = draw.MUTED if shape == "circle" else draw.ACCENT
         draw.symbol(surface, shape, (x, y - 4 * unit), 20 * unit, color)
         draw.text(surface, instruction, (x, y + 14 * unit), 6 * unit, bold=True, max_width=1.3 * x)
+
+
+def _towards(left: float, top: float, width: float, height: float) -> str:
+    x, y = left + width / 2 - 0.5, top + height / 2 - 0.5
+    if abs(x) > abs(y):
+        return "right" if x > 0 else "left"
+    return "down" if y > 0 else "up"
 
 
 def take_a_break(surface: pygame.Surface, left_s: float) -> None:

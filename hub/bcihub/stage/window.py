@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -85,7 +86,8 @@ class Window:
 
     def _open(self, size: tuple[int, int], flags: int) -> pygame.Surface:
         if self._vsync:
-            with contextlib.suppress(pygame.error):
+            # pygame warns when it cannot wait for the display. The pacer measures that itself.
+            with contextlib.suppress(pygame.error), warnings.catch_warnings(action="ignore"):
                 return pygame.display.set_mode(size, flags, vsync=1)
         return pygame.display.set_mode(size, flags)
 

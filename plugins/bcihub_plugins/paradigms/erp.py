@@ -36,7 +36,7 @@ class Erp(Paradigm):
         on_s: float = Field(0.1, ge=0.02, le=2, description="How long each stimulus lasts.")
         off_s: float = Field(0.1, ge=0.02, le=1.4, description="The quiet between two stimuli.")
         repetitions: int = Field(
-            12, ge=1, le=50, description="The most rounds of stimuli that one selection takes."
+            15, ge=1, le=50, description="The most rounds of stimuli that one selection takes."
         )
         stop_early: bool = Field(
             True,

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, ClassVar
 
 from pydantic import Field
@@ -38,6 +38,7 @@ class Drawn(Stimulator):
 class _Tiles(Drawn):
     visual = True
     ink: ClassVar[str]
+    backing: ClassVar[str | None] = None
     #: The label's greatest size, as a share of the tile's height.
     label_share: ClassVar[float]
 
@@ -66,15 +67,20 @@ class _Tiles(Drawn):
         size = min(size, self.label_share * tile.height)
         for number, line in enumerate(lines):
             at = (tile.centerx, tile.centery + (number - (len(lines) - 1) / 2) * size * 1.2)
-            draw.text(surface, line, at, size, self.ink, bold=True, max_width=tile.width * 0.9)
+            words = partial(
+                draw.text, surface, line, at, size, self.ink, "center", True, tile.w * 0.9
+            )
+            if self.backing:
+                pygame.draw.rect(surface, self.backing, words().inflate(size / 2, 0), 0, radius)
+            words()
 
 
 class Flicker(_Tiles):
     """Labelled tiles that flicker, each at its own frequency or with its own code."""
 
-    # Readable on black and on white, and small, to leave most of the tile flickering.
-    ink = "#1f6feb"
-    label_share = 0.2
+    # On a steady ground, to be readable, and small, to leave most of the tile flickering.
+    ink, backing = "#ffffff", "#000000"
+    label_share = 0.16
 
     def check(self, stimuli: Sequence[Stimulus], refresh_hz: float) -> Sequence[str]:
         highest_hz = _HIGHEST_SHARE_OF_REFRESH * refresh_hz

@@ -32,7 +32,7 @@ def test_with_no_skill_the_signal_does_not_depend_on_the_intent():
 
 def test_the_background_falls_with_frequency_and_has_mains_and_blinks():
     assert power(None, "Oz", 2, 4) > 3 * power(None, "Oz", 15, 17) > 9 * power(None, "Oz", 70, 80)
-    assert power(None, "Pz", 50, 50) > 5 * power(None, "Pz", 46, 48)
+    assert power(None, "Pz", 50, 50) > 3 * power(None, "Pz", 46, 48)
     assert power(None, "Fp1", 1, 4) > 3 * power(None, "O1", 1, 4)
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from bcihub.api import Choice, Control, Reading
+from bcihub.training.budget import default_threshold
 from bcihub_plugins.paradigms.erp import P300, Tactile
 from bcihub_plugins.paradigms.selection import fit_ratio
 from rigs import make
@@ -14,7 +15,10 @@ SEPARATION = 1.3
 def select(paradigm, choices, attended, rng):
     """One selection from scores that are normal, and higher for a target."""
     fitted = {"slope": SEPARATION, "middle": SEPARATION / 2}
-    paradigm.start(Control(threshold=0.97, fitted=fitted), [choice.name for choice in choices])
+    paradigm.start(
+        Control(threshold=default_threshold(paradigm.design()), fitted=fitted),
+        [choice.name for choice in choices],
+    )
     for rounds in range(1, 100):
         for stimulus in paradigm.stimuli(choices, rng):
             odds = np.exp(rng.normal(SEPARATION * (attended in stimulus.items)))
