@@ -28,5 +28,5 @@ def command(
         else:
             output.say(
                 f"Not identical: the live run gave {len(found.recorded)} commands and this one "
-                f"{len(rows)}. The decoder may have changed since, or failed during the run."
+                f"{len(rows)}. The decoder may have changed since."
             )
