@@ -74,6 +74,7 @@ class Connection:
         after_s = before._timeline.last_s if before else -math.inf
         self._timeline = Timeline(raw.rate_hz, after_s, report)
         self.first = self._arrival(first, arrived_s)
+        self._name_duplicates()
 
     def read(self) -> Arrival | None:
         chunk = self._read_chunk()
@@ -108,6 +109,14 @@ class Connection:
                 self._report(f"Channel {names[index] or index + 1} is a counter, and not EEG.")
                 names[index] = "Counter"
         return replace(self._raw, channels=tuple(names))
+
+    def _name_duplicates(self) -> None:
+        seen: dict[bytes, str] = {}
+        for name, row in zip(self.info.channels, self.first.samples, strict=True):
+            twin = seen.setdefault(row.tobytes(), name)
+            # Flat channels are alike too, and the gate names those.
+            if twin != name and row.min() < row.max():
+                self._report(f"{name} is a duplicate of {twin}. Check the amplifier's montage.")
 
     def _read_chunk(self) -> Chunk | None:
         chunk = self._driver.read(_READ_S)

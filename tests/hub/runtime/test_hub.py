@@ -143,6 +143,16 @@ def test_the_pilot_can_pause_and_resume(rig):
         assert [each.action for each in feeder.feed(2)] == ["resume"]
 
 
+def test_standby_ignores_all_but_the_deliberate_signal_to_wake(rig):
+    rig.edit("control: {", "control: {hold_s: 2, ")
+    rig.edit("mapping:\n", "mapping:\n  hub: {go: standby, hold go: wake}\n")
+    with feeding(rig) as feeder:
+        assert [each.action for each in feeder.feed(1)] == ["standby"]
+        for _ in range(3):
+            assert not feeder.feed(1, resting=True) + feeder.feed(1)
+        assert [each.action for each in feeder.feed(3)] == ["wake"]
+
+
 def test_nothing_can_be_released_after_the_hub_has_given_up(rig, monkeypatch):
     with feeding(rig, virtual=False) as feeder:
         feeder.put(1, resting=True, due_s=0.0)

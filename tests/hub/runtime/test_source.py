@@ -83,6 +83,11 @@ def test_any_unit_becomes_microvolts_despite_an_offset(unit, scale, said):
     assert bool(said) == ("set signal.unit" in notices)
 
 
+def test_a_duplicated_channel_is_named():
+    assert "T7 is a duplicate of C3" in read_all(stream(samples=EEG_UV[[0, 1, 0]]))[2]
+    assert not read_all(stream(samples=EEG_UV * [[0], [1], [0]] + 1))[2]
+
+
 def test_a_quiet_source_is_opened_again_and_may_return_in_another_order():
     _, (first, second), _ = read_all(stream(), stream(NAMES[::-1], EEG_UV[::-1]))
     assert (second.samples == first.samples).all()
