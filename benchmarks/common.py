@@ -26,6 +26,12 @@ def bcihub(*arguments: object) -> Any:
     return json.loads(out.getvalue())
 
 
+def cap(count: int) -> list[str]:
+    """The names of up to 64 electrodes, from the centre outwards."""
+    rows = ("C", "FC", "CP", "F", "P", "AF", "PO", "FT")
+    return [f"{row}{number}" for row in rows for number in range(1, 9)][:count]
+
+
 @contextmanager
 def scratch_home() -> Iterator[Path]:
     """Keeps this process and its children out of the user's data, and LSL on loopback."""

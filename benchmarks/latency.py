@@ -20,7 +20,7 @@ from urllib.request import Request, urlopen
 
 import numpy as np
 import psutil
-from common import bcihub, scratch_home
+from common import bcihub, cap, scratch_home
 from pythonosc.osc_message import OscMessage
 
 from bcihub import pilots
@@ -29,7 +29,6 @@ from bcihub.cli.output import table
 from bcihub.profile import load_profile
 
 STREAM, STEP_S, WARM_UP_STEPS = "bcihub-latency", 0.05, 120
-ROWS = ("C", "FC", "CP", "F", "P", "AF", "PO", "FT")
 PROFILE = """
 pilot: latency {count}
 driver: {driver}
@@ -73,7 +72,7 @@ class Rig:
         self.socket.bind(("127.0.0.1", 0))
         self.port = self.socket.getsockname()[1]
         self.pilot = f"latency {count}"
-        channels = [f"{row}{number}" for row in ROWS for number in range(1, 9)][:count]
+        channels = cap(count)
         options = f"rate_hz: {rate_hz}, channels: {channels}, blinks_per_minute: 0"
         path = Path(bcihub("profile", "new", self.pilot)["path"])
         simulated = f"{{use: simulated, {options}}}"

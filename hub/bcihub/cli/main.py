@@ -22,16 +22,14 @@ def build() -> typer.Typer:
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
+        context_settings={"max_content_width": 110},
     )
     for name in _COMMANDS:
-        if not os.path.exists(os.path.join(os.path.dirname(__file__), name + ".py")):  # noqa
-            continue
         command = importlib.import_module(f"bcihub.cli.{name}").command
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:
             app.command(name)(command)
-    app.callback()(lambda: None)
     return app
 
 

@@ -88,7 +88,7 @@ def _one_run(
     session.carry_out(playing)
     result, details = game.result(), {}
     if window := session.venue.window:
-        details["late_frames"] = window.pacer.take_late_frames()
+        details["late_frames"] = window.pacer.late_frames
     summary = RunSummary(
         started=started,
         game=name,

@@ -32,6 +32,7 @@ from bcihub.training.model import Model
 _VIRTUAL_TICK_S = 0.05
 _IDLE_TICK_S = 0.05
 _BUSY_TICK_S = 0.005
+_LATE_SHARE = 0.02
 # Python's default lets a drawing thread keep the control thread waiting for 5 ms at a time.
 _SWITCH_INTERVAL_S = 0.0003
 
@@ -105,6 +106,9 @@ class Session:
         step: Step | None = None
         cue: str | None = None
         self.time_s = 0.0 if self.venue.virtual else now_s()
+        start_s = self.time_s
+        if self.venue.window:
+            self.venue.window.pacer.restart()
         while not activity.done and not self.ending:
             elapsed_s = self._tick()
             step = self._take_steps(activity) or step
@@ -124,7 +128,19 @@ class Session:
             self.hub.put(Marker(self.time_s, markers.CUE_END))
         if self.presenter:
             self.presenter.stimulator.stop()
+            self._warn_of_late_frames(self.time_s - start_s)
         self.hub.settle()
+
+    def _warn_of_late_frames(self, seconds: float) -> None:
+        window = self.venue.window
+        if not (window and self.presenter and self.presenter.stimulator.visual):
+            return
+        late = window.pacer.late_frames
+        if late > _LATE_SHARE * seconds / window.pacer.period_s:
+            self.hub.report(
+                f"{late} frames came late, which blurs the stimuli. "
+                "Close other programs, or make the window smaller."
+            )
 
     def _tick(self) -> float:
         before_s = self.time_s

@@ -17,9 +17,13 @@ class Pacer:
         self._flip = flip
         self.period_s = 1 / (claimed_hz if _SLOWEST_HZ <= claimed_hz <= _FASTEST_HZ else 60)
         self.synchronised = False
-        self._late_frames = 0
         if measure:
             self._measure()
+        self.restart()
+
+    def restart(self) -> None:
+        """Count late frames from now."""
+        self.late_frames = 0
         self._flipped_s = self._due_s = now_s()
 
     def next_flip_s(self) -> float:
@@ -34,12 +38,8 @@ class Pacer:
         before_s, self._flipped_s = self._flipped_s, now_s()
         if self.synchronised:
             self._due_s = self._flipped_s
-        self._late_frames += self._flipped_s - before_s > 1.5 * self.period_s
+        self.late_frames += self._flipped_s - before_s > 1.5 * self.period_s
         return self._flipped_s
-
-    def take_late_frames(self) -> int:
-        count, self._late_frames = self._late_frames, 0
-        return count
 
     def _measure(self) -> None:
         gaps_s = []

@@ -10,6 +10,11 @@ from bcihub.training.summary import Summary
 from bcihub.training.trials import Trial
 from bcihub.training.validation import Track
 
+_ESTIMATED = (
+    "The recordings do not say which items each stimulus held, "
+    "so accuracy against repetitions is an estimate."
+)
+
 
 def trial_readings(tracks: Sequence[Track], design: Design) -> tuple[list[Trial], Array]:
     """Each trial of a class, with the reading that scores it."""
@@ -31,9 +36,14 @@ def assess(tracks: Sequence[Track], design: Design) -> Summary:
     confusion = np.zeros((len(classes), len(classes)), dtype=int)
     np.add.at(confusion, (truth, readings.argmax(axis=1)), 1)
     auc, by_repetitions = None, []
+    warnings: tuple[str, ...] = ()
     if design.family == "erp":
         auc = scores.area_under_curve(readings[:, 1], (truth == 1).tolist())
         by_repetitions = scores.accuracy_by_repetitions(scores.best_choices(trials, readings))
+        if not by_repetitions:
+            odds, is_target = scores.log_odds(readings), (truth == 1).tolist()
+            by_repetitions = scores.estimated_accuracy_by_repetitions(odds, is_target)
+            warnings = (_ESTIMATED,)
     predicted = [classes[i] for i in readings.argmax(axis=1)]
     return Summary(
         cv_balanced_accuracy=scores.balanced_accuracy(labels, predicted),
@@ -43,6 +53,7 @@ def assess(tracks: Sequence[Track], design: Design) -> Summary:
         separability=_separability(readings, truth),
         auc=auc,
         accuracy_by_repetitions=tuple(by_repetitions),
+        warnings=warnings,
     )
 
 

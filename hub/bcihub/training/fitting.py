@@ -166,6 +166,6 @@ def _summary(checked: Validated, warnings: list[str]) -> Summary:
             "patterns": {
                 name: tuple(np.nan_to_num(each).tolist()) for name, each in patterns.items()
             },
-            "warnings": tuple(warnings),
+            "warnings": (*warnings, *summary.warnings),
         }
     )

@@ -92,9 +92,8 @@ class Tally:
 
 def best_choices(trials: Sequence[Trial], probabilities: Array) -> dict[Cue, list[str]]:
     """For each cued selection, the leading item after each repetition of its stimuli."""
-    bounded = np.log(np.clip(probabilities, 1e-9, None))
     by_cue: dict[Cue, list[tuple[tuple[str, ...], float]]] = {}
-    for trial, score in zip(trials, bounded[:, 1] - bounded[:, 0], strict=True):
+    for trial, score in zip(trials, log_odds(probabilities), strict=True):
         if trial.cue and trial.stimulus and trial.stimulus.items:
             by_cue.setdefault(trial.cue, []).append((trial.stimulus.items, float(score)))
     found = {}
@@ -119,3 +118,19 @@ def accuracy_by_repetitions(leaders: dict[Cue, list[str]]) -> list[float]:
         statistics.fmean(each[min(i, len(each) - 1)] == cue.name for cue, each in leaders.items())
         for i in range(most)
     ]
+
+
+def estimated_accuracy_by_repetitions(scores: Array, is_target: Sequence[bool]) -> list[float]:
+    """For stimuli that name no items: selections drawn from their scores."""
+    targets, others = scores[np.array(is_target)], scores[~np.array(is_target)]
+    rivals = min(100, max(1, round(len(others) / len(targets))))
+    rng, shape = np.random.default_rng(0), (1000, 10)
+    own = rng.choice(targets, shape).cumsum(axis=-1)
+    best_rival = rng.choice(others, (rivals, *shape)).cumsum(axis=-1).max(axis=0)
+    return [float(share) for share in (own > best_rival).mean(axis=0)]
+
+
+def log_odds(probabilities: Array) -> Array:
+    """Of the second class against the first."""
+    logs = np.log(np.clip(probabilities, 1e-9, None))
+    return logs[:, 1] - logs[:, 0]

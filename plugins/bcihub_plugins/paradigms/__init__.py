@@ -1,6 +1,7 @@
 """The built-in paradigms."""
 
 from bcihub.api import Offer, hookimpl
+from bcihub_plugins.offers import offers
 
 _CLASSES = {
     "mi": "imagery:Imagery",
@@ -13,7 +14,4 @@ _CLASSES = {
 
 @hookimpl
 def bcihub_plugins() -> list[Offer]:
-    return [
-        Offer("paradigm", name, f"{__name__}.{path}", api_version=1)
-        for name, path in _CLASSES.items()
-    ]
+    return offers("paradigm", _CLASSES)

@@ -111,7 +111,7 @@ def test_the_refresh_rate_is_measured_and_late_frames_are_counted(
     np.testing.assert_allclose(np.diff([pacer.flip() for _ in range(9)]), 1 / refresh_hz)
     wait(0.05)
     pacer.flip()
-    assert pacer.take_late_frames() == 1
+    assert pacer.late_frames == 1
 
 
 def test_a_flash_is_reported_at_its_flip_and_a_hiccup_brings_no_burst():

@@ -50,3 +50,12 @@ def test_a_threshold_that_meets_the_budget_by_luck_is_not_chosen():
     ]
     assert [choose(points, budget).threshold for budget in (0, 2, 4)] == [0.9, 0.8, 0.6]
     assert choose(points[1:], 0).threshold == 0.8
+
+
+def test_estimated_accuracy_grows_with_repetitions_only_if_targets_stand_out():
+    is_target = np.arange(4000) % 4 == 0
+    noise = np.random.default_rng(0).normal(size=4000)
+    clear = scores.estimated_accuracy_by_repetitions(noise + is_target, is_target.tolist())
+    assert clear[0] == pytest.approx(0.55, abs=0.06)
+    assert clear[-1] > 0.95
+    assert max(scores.estimated_accuracy_by_repetitions(noise, is_target.tolist())) < 0.35
