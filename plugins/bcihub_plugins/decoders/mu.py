@@ -5,6 +5,7 @@ After Yohanandan et al., "A Robust Low-Cost EEG Motor Imagery-Based Brain-Comput
 
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -16,10 +17,15 @@ from bcihub_plugins.decoders.validation import Dataset
 
 _MU_HZ = ((7.0, 13.0),)
 _LAYERS = (200, 100, 60, 30)
+# On the scalp map. The neighbourhood takes in the next electrodes of a 10-20 cap.
+_C4_X = 0.5
+_NEIGHBOURHOOD = 0.6
 # Log odds for a fall in log power: half the power gives 89%.
 _GAIN = 3.0
-_MEMORY_S = 60.0
-# A fall beyond this may be meant, so the baseline follows it only at a crawl.
+# The baseline starts as a plain mean, and then moves slowly.
+_SETTLING_S = 8.0
+_MEMORY_S = 40.0
+# A larger change may be meant, so the baseline follows no more of it than this.
 _MEANT = 0.25
 
 
@@ -87,16 +93,21 @@ class MuPower(Decoder):
                 f"{', '.join(design.classes)}, with {design.idle or 'none'} as idle.",
                 "Give the paradigm two intents and name one as 'idle', or use the decoder 'auto'.",
             )
-        # From C3 or C4, whichever is nearer.
-        distances = {
-            name: np.hypot(abs(place[0]) - 0.5, place[1])
-            for name in self.task.channels
-            if (place := electrode_position(name))
-        }
-        nearest = min(distances.values(), default=0)
-        return [
-            name for name in distances if distances[name] < nearest + 0.05
-        ] or self.task.channels
+        return [self.task.channels[i] for i in np.flatnonzero(self._filters.any(axis=0))]
+
+    @cached_property
+    def _filters(self) -> Array:
+        """A row for each channel nearest to C3 or C4: itself, less the mean of its neighbours."""
+        places = np.array(
+            [electrode_position(name) or (np.nan,) * 2 for name in self.task.channels]
+        )
+        if np.isnan(places).all():
+            return np.eye(len(places))
+        off_centre = np.hypot(np.abs(places[:, 0]) - _C4_X, places[:, 1])
+        sites = np.isclose(off_centre, np.nanmin(off_centre))
+        near = (np.linalg.norm(places[sites, None] - places, axis=-1) < _NEIGHBOURHOOD) & ~sites
+        filters: Array = np.eye(len(places))[sites] - near / np.maximum(near.sum(1), 1)[:, None]
+        return filters
 
     def bands_hz(self) -> Sequence[tuple[float, float]]:
         return _MU_HZ
@@ -105,7 +116,7 @@ class MuPower(Decoder):
         """There is nothing to learn: each run finds its own baseline."""
 
     def predict(self, window: Array) -> Array:
-        self._level = float(np.log(window.var(-1).mean() + TINY))
+        self._level = float(np.log((self._filters @ window[0]).var(-1).mean() + TINY))
         fall = np.clip(self._baseline - self._level, -1.5, 1.5) if self._seen_s else 0.0
         design = self.task.design
         return softmax(
@@ -114,11 +125,11 @@ class MuPower(Decoder):
 
     def adapt(self, window: Array, elapsed_s: float) -> None:
         change = self._level - self._baseline
-        self._seen_s = min(self._seen_s + elapsed_s, _MEMORY_S)
-        if self._seen_s > 2 * self.task.design.window_s:
-            change = np.clip(change, -_MEANT, _MEANT)
-        if self._seen_s:
-            self._baseline += change * min(elapsed_s / self._seen_s, 1)
+        self._seen_s += elapsed_s
+        if self._seen_s > _SETTLING_S:
+            self._baseline += np.clip(change, -_MEANT, _MEANT) * elapsed_s / _MEMORY_S
+        elif self._seen_s:
+            self._baseline += change * elapsed_s / self._seen_s
 
     def reset(self) -> None:
         self._baseline = self._seen_s = 0.0

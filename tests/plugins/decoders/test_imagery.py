@@ -75,20 +75,20 @@ def test_folds_hold_out_every_trial_once_and_whole():
 @pytest.mark.parametrize(
     ("channels", "expected"),
     [
-        (cap("biosemi64"), {"C3", "C4"}),
+        (("Fp1", "C3", "Cz", "C4", "P4", "O1", "EXG"), {"C3", "Cz", "C4", "P4"}),
         (("Fp1", "Cz", "Oz"), {"Cz"}),
         (("FC3", "CP4", "O1"), {"FC3", "CP4"}),
         (("A", "B"), {"A", "B"}),
     ],
 )
-def test_mu_power_listens_nearest_the_hand_areas(channels, expected):
+def test_mu_power_takes_the_hand_areas_and_their_neighbours(channels, expected):
     assert picked("mu-power", channels) == expected
 
 
 def test_mu_power_needs_no_calibration_and_lasts_through_a_hold():
-    data = session(SWITCH, ["rest"] * 4 + ["right"] * 8 + ["rest"] * 4)
+    data = session(SWITCH, ["rest"] * 4 + ["right"] * 8 + ["rest"] * 4, channels=("C3", "CP3"))
     rising = stream(make("mu-power", data.task), data)[:, 0]
-    assert rising[9:12].mean() > 0.65
+    assert rising[8:12].mean() > 0.65
     assert rising[12:].mean() < 0.5
 
 
