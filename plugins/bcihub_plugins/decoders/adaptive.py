@@ -4,9 +4,7 @@ A plain running mean would take a held intent for drift, and cancel it. Here the
 that the decoded intent explains is taken off first, and only the rest counts as drift.
 """
 
-import math
 from abc import abstractmethod
-from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -41,8 +39,6 @@ class Adaptive(Pipeline):
         )
 
     options: Options
-    #: The most that scores are stretched by in the probabilities that the hub is given.
-    sharpest: ClassVar[float] = math.inf
     drift_: Model
     _waited_s: float
 
@@ -67,7 +63,7 @@ class Adaptive(Pipeline):
     def predict(self, window: Array) -> Array:
         self._values, scores = self.measure(window)
         self._log_odds = self.sharpness_ * scores
-        return softmax(min(self.sharpness_, self.sharpest) * scores)
+        return softmax(self._log_odds)
 
     def adapt(self, window: Array, elapsed_s: float) -> None:
         self._waited_s += elapsed_s

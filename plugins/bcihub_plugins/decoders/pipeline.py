@@ -1,7 +1,9 @@
 """The steps that the calibrated decoders share: features, a model, honest probabilities."""
 
+import math
 from abc import abstractmethod
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,6 +15,8 @@ from bcihub_plugins.decoders.validation import Dataset, fit_sharpness, held_out,
 class Pipeline(Decoder):
     """A decoder whose scores are scaled into probabilities by trials that it has not seen."""
 
+    #: The most that its scores may be stretched by.
+    sharpest: ClassVar[float] = math.inf
     model_: Model
     sharpness_: float
     reliability_: float
@@ -39,7 +43,7 @@ class Pipeline(Decoder):
         self.model_ = self.learn(data)
         seen = replace(data, features=self.score(self.model_, data.features))
         unseen = held_out(data, lambda rest, features: self.score(self.learn(rest), features))
-        self.sharpness_ = fit_sharpness(seen, unseen)
+        self.sharpness_ = min(fit_sharpness(seen, unseen), self.sharpest)
         self.reliability_ = reliability(seen, unseen)
 
     def predict(self, window: Array) -> Array:
