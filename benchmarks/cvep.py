@@ -8,26 +8,12 @@ FOLDER holds sub-*.npz, from Thielen et al. (2021) as shipped in pyntbci. All go
 """
 
 import argparse
-import io
-import json
-import tempfile
-from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
 import numpy as np
-
-from bcihub.cli.main import main as bcihub
+from common import bcihub, scratch_home
 
 TRAINING_TRIALS = 60
-
-
-def run(*arguments):
-    printed, words = io.StringIO(), io.StringIO()
-    with redirect_stdout(printed), redirect_stderr(words), suppress(SystemExit):
-        bcihub([*map(str, arguments), "--json"])
-    if not printed.getvalue():
-        raise SystemExit(words.getvalue())
-    return json.loads(printed.getvalue())
 
 
 def accuracies(path, folder):
@@ -39,8 +25,8 @@ def accuracies(path, folder):
         np.savez(target, **whole | {"X": whole["X"][part], "y": whole["y"][part]})
     profile, model = folder / "profile.yaml", folder / "cvep.bcimodel"
     profile.write_text(f"pilot: c-VEP\nparadigm: {{use: cvep, codes_from: {seen.name}}}\n")
-    run("train", profile, seen, "--model", model)
-    trials = run("evaluate", profile, unseen, "--model", model)["trials"]
+    bcihub("train", profile, seen, "--model", model)
+    trials = bcihub("evaluate", profile, unseen, "--model", model)["trials"]
     right = np.array([each["label"] == each["predicted"] for each in trials])
     by_trial = right.reshape(len(whole["y"]) - TRAINING_TRIALS, -1)
     return by_trial[:, 0].mean(), by_trial.mean()
@@ -52,8 +38,8 @@ def main():
     paths = sorted(parser.parse_args().folder.glob("sub-*.npz"))
     if not paths:
         parser.error("that folder holds no sub-*.npz")
-    with tempfile.TemporaryDirectory() as folder:
-        rows = {path.stem: accuracies(path, Path(folder)) for path in paths}
+    with scratch_home() as folder:
+        rows = {path.stem: accuracies(path, folder) for path in paths}
     rows["mean"] = np.mean(list(rows.values()), axis=0)
     print("| Person | First 2.1 s of a trial | Any 2.1 s |\n|---|---|---|")
     for name, (first, every) in rows.items():

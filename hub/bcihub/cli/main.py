@@ -4,6 +4,7 @@ import importlib
 import io
 import os
 import sys
+import traceback
 
 import typer
 
@@ -48,7 +49,23 @@ def main(arguments: list[str] | None = None) -> None:
             message = f"{error.cause}\n{error.remedy}".strip()
         elif isinstance(error, OSError) and error.strerror:
             message = f"{error.strerror}: {error.filename}" if error.filename else error.strerror
+        elif culprit := _plugin_at_fault(error):
+            typer.secho(f"Error: {culprit}", fg="red", err=True)
+            sys.exit(1)
         else:
             raise
         typer.secho(f"Error: {message}", fg="red", err=True)
         sys.exit(2)
+
+
+def _plugin_at_fault(error: Exception) -> str | None:
+    """A plugin's bug is for its author to mend, so say whose it is and where."""
+    from bcihub.api import Plugin
+
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        if isinstance(plugin := frame.f_locals.get("self"), Plugin):
+            return (
+                f"The plugin {type(plugin).__name__} failed with {type(error).__name__}: {error}\n"
+                f"Tell its author. It happened in {frame.f_code.co_filename}, line {line}."
+            )
+    return None

@@ -150,8 +150,11 @@ class Engine:
         blocked = self._gate.block(time_s)
         if blocked is None:
             commands = self._router.route(time_s, decision.intent, decision.held)
+        elif blocked.severity == "blink":
+            # People blink between the halves of a sequence, and that must not undo it.
+            commands = self._router.release(time_s, decision.held)
         else:
-            commands = [] if decision.held else self._router.let_go(time_s)
+            commands = self._router.let_go(time_s)
         self._frame = Frame(
             time_s=time_s,
             probabilities=probabilities,

@@ -16,6 +16,8 @@ _MUSCLE = 3.5
 _POP = 9.0
 _OUT_OF_RANGE = 20.0
 _FLAT = 0.02
+_LEAST_GAIN = 1.5
+_GAIN_S = 3.0
 # Without a calibration, and for the mains, limits can only be in µV.
 _FLAT_UV = 0.05
 _NOISY_UV = 150.0
@@ -42,6 +44,30 @@ def eye_channels(channels: Sequence[str]) -> list[int]:
     return [i for i, y in enumerate(ahead) if y >= max(0.45, max(ahead) - 0.15)]
 
 
+class _Gain:
+    """How much larger all of the signal is than in calibration, as with another amplifier gain.
+
+    Eyes raise only the slow band and muscles only the fast, so the lesser rise is the measure.
+    It is taken at the start of a run. Later it can only fall, so no artifact is ever got used to.
+    """
+
+    def __init__(self) -> None:
+        self._gain = self._mean = 1.0
+        self._count = 0
+        self._start_s: float | None = None
+
+    def follow(self, time_s: float, ratios: Array) -> float:
+        self._start_s = time_s if self._start_s is None else self._start_s
+        starting = time_s < self._start_s + _GAIN_S
+        if starting or self._gain > 1:
+            self._count = min(self._count + 1, 100)
+            rise = float(np.median(ratios[[SLOW, FAST]], axis=1).min())
+            self._mean += (rise - self._mean) / self._count
+            gain = self._mean if starting else min(self._gain, 1.25 * self._mean)
+            self._gain = gain if gain > _LEAST_GAIN else 1.0
+        return self._gain
+
+
 class Gate:
     """`needed` indexes the channels that the decoder uses. The others still show artifacts."""
 
@@ -56,6 +82,7 @@ class Gate:
         self._leeway = np.ones(len(channels))
         self._leeway[self._eyes] = 2.0
         self._window_s = window_s
+        self._gain = _Gain()
         self._until_s: dict[str, float] = {}
         self._blocks: dict[str, Block] = {}
         #: The calibrated levels, shaped (3, channels), once they are known.
@@ -84,7 +111,8 @@ class Gate:
         else:
             ratios = levels[: SPAN + 1] / self.usual
             flat, wild = ratios[SPAN] < _FLAT, ratios[SPAN] > _OUT_OF_RANGE * self._leeway
-            found = self._electrodes(levels, flat, wild) or self._artifact(ratios)
+            found = self._electrodes(levels, flat, wild)
+            found = found or self._artifact(ratios / self._gain.follow(time_s, ratios))
         if found:
             self.raise_block(time_s, found)
 

@@ -7,12 +7,17 @@ from bcihub.engine.rules import Route, Rules, Trigger
 
 
 class Gestures:
-    def __init__(self, routes: Sequence[Route], rules: Rules) -> None:
+    """`routes` are those of every target, as waiting is also for another target's gestures."""
+
+    def __init__(self, target: str, routes: Sequence[Route], rules: Rules) -> None:
         self._rules = rules
         self._routes: dict[Trigger, list[Route]] = {}
         for route in routes:
-            self._routes.setdefault(route.trigger, []).append(route)
-        self._starts_sequence = {each.intents[0] for each in routes if len(each.intents) == 2}
+            if route.target == target:
+                self._routes.setdefault(route.trigger, []).append(route)
+            elif rules.wait_for_gestures:
+                self._routes.setdefault(route.trigger, [])
+        self._starts_sequence = {intents[0] for intents, _ in self._routes if len(intents) == 2}
         self._previous: tuple[str, float] | None = None
         self._waiting: str | None = None
         self._held: str | None = None
@@ -42,7 +47,7 @@ class Gestures:
     def _fresh(self, time_s: float, intent: str) -> list[Route]:
         first, first_s = self._previous or ("", -math.inf)
         sequence = self._routes.get(((first, intent), False))
-        if sequence and time_s - first_s <= self._rules.sequence_s:
+        if sequence is not None and time_s - first_s <= self._rules.sequence_s:
             # The second intent lingers, and must not send its own command straight after.
             self._quiet_until_s = time_s + self._rules.sequence_s
             self._previous = self._waiting = None

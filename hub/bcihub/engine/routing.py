@@ -60,14 +60,14 @@ class Router:
     def let_go(self, time_s: float) -> list[Command]:
         """Release what is pressed, and forget any gesture that was under way."""
         self._forget_gestures()
-        return self._release(time_s, None)
+        return self.release(time_s, None)
 
     def order(self, time_s: float, action: str) -> list[Command]:
         before, self.state = self.state, self.state.after(action)
         return self.let_go(time_s) if self.state != before else []
 
     def route(self, time_s: float, intent: str | None, held: str | None) -> list[Command]:
-        commands = self._release(time_s, held)
+        commands = self.release(time_s, held)
         if held != self._spent:
             self._spent = None
         if self.state.stopped or self._spent:
@@ -102,7 +102,8 @@ class Router:
         self._pressed_by = held
         return self._pressed[-1]
 
-    def _release(self, time_s: float, held: str | None) -> list[Command]:
+    def release(self, time_s: float, held: str | None) -> list[Command]:
+        """Release what is pressed, unless the intent that pressed it is still `held`."""
         if not self._pressed or held == self._pressed_by:
             return []
         pressed, self._pressed = self._pressed, []
@@ -112,6 +113,6 @@ class Router:
         routes = [route for route in self._rules.routes if route.mode == self.state.mode]
         self._can_resume = any(route.to_hub and route.action == "resume" for route in routes)
         self._gestures = {
-            target: Gestures([route for route in routes if route.target == target], self._rules)
+            target: Gestures(target, routes, self._rules)
             for target in dict.fromkeys(route.target for route in routes)
         }

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from bcihub.api import Action, Actuator, Design, Document, Game, plain_name, suggest
 from bcihub.api.commands import find_action
-from bcihub.engine.rules import HUB, MAIN, Route, hub_actions
+from bcihub.engine.rules import HUB, MAIN, MODE, Route, hub_actions
 from bcihub.profile.profile import Use
 from bcihub.profile.schema import ProfileFile, clashing_names
 
@@ -39,6 +39,21 @@ def read_routes(
                 ("mapping", HUB),
                 "the pilot could go on standby but never wake.",
                 "Map a sequence or a long hold to 'wake'.",
+            )
+    switches = [
+        (r.mode, r.action.removeprefix(MODE))
+        for r in routes
+        if r.to_hub and r.action.startswith(MODE)
+    ]
+    returning = {MAIN}
+    for _ in settings.modes:
+        returning |= {mode for mode, goal in switches if goal in returning}
+    for mode in settings.modes:
+        if plain_name(mode) not in returning:
+            raise document.error(
+                ("modes", mode),
+                f"the pilot could never leave the mode '{mode}'.",
+                "Under its 'hub:', map an intent to 'mode main'.",
             )
     return tuple(routes)
 

@@ -15,7 +15,7 @@ def health_warnings(recording: Recording) -> list[str]:
     """What a coach should know about a recording that is in µV."""
     return [
         *_gaps(recording.times_s, recording.info.rate_hz),
-        *_electrodes(recording.info.channels, recording.samples),
+        *electrode_warnings(recording.info.channels, recording.samples),
         *_scale(recording.samples, recording.info.rate_hz),
     ]
 
@@ -33,7 +33,7 @@ def _gaps(times_s: Array, rate_hz: float) -> list[str]:
     ]
 
 
-def _electrodes(names: Sequence[str], samples: Array) -> list[str]:
+def electrode_warnings(names: Sequence[str], samples: Array) -> list[str]:
     warnings, patchy, missing = [], [], 0
     alike: dict[bytes, int] = {}
     for index, (name, row) in enumerate(zip(names, samples, strict=True)):

@@ -13,7 +13,7 @@ from bcihub.discovery import Registry
 from bcihub.recordings import channels, events
 from bcihub.recordings.bids import bids_channel_types, bids_events
 from bcihub.recordings.clock import Timeline, mend_clock
-from bcihub.recordings.health import health_warnings
+from bcihub.recordings.health import electrode_warnings, health_warnings
 from bcihub.recordings.units import microvolt_factor
 
 
@@ -38,7 +38,8 @@ def open_recording(
         found = _read(path, registry)
         if found.journal:
             channels.check_rate(found.info.rate_hz)
-            return found
+            electrodes = electrode_warnings(found.info.channels, found.samples)
+            return replace(found, warnings=(*found.warnings, *electrodes))
         mended = _mend(found, path, labels, unit, rate_hz)
         if only_to_look:
             return mended

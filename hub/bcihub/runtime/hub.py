@@ -129,7 +129,7 @@ class Hub:
                 self._work(item)
                 self._working = False
         except BaseException as error:
-            self._give_up(f"The run ended on {in_words(error)}.")
+            self.give_up(f"The run ended on {in_words(error)}.")
 
     def _work(self, item: Arrival | Event | Marker | _Switch) -> None:
         if isinstance(item, _Switch):
@@ -210,7 +210,7 @@ class Hub:
                 self._all_clear = None
             looks_behind = looks_behind + 1 if behind else 0
             if looks_behind * _WATCH_S > _GIVE_UP_S:
-                self._give_up("The decoder hangs or cannot keep up, so the run was ended.")
+                self.give_up("The decoder hangs or cannot keep up, so the run was ended.")
                 return
 
     def _stall(self, behind: bool) -> None:
@@ -225,7 +225,7 @@ class Hub:
             self.report(f"{cause} Every actuator is in its safe state.", news)
             self._all_clear = lambda: self.report(over, news)
 
-    def _give_up(self, why: str) -> None:
+    def give_up(self, why: str) -> None:
         self._delivery.shut()
         if self.run:
             self.run.note_fault(why)

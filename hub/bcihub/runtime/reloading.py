@@ -4,7 +4,7 @@ import threading
 from dataclasses import replace
 
 from bcihub.api import UserError, read_text
-from bcihub.api.document import MAX_BYTES
+from bcihub.api.document import MAX_BYTES, DocumentError
 from bcihub.api.errors import in_words
 from bcihub.engine.events import NewRules
 from bcihub.profile import Profile, parse_profile
@@ -40,12 +40,19 @@ class Reloader:
                     self.profile = self._edited(seen)
                     self._hub.report("The edited profile is in use.", again=True)
             except Exception as error:
-                self._hub.report(f"The last good profile stays in use. {in_words(error)}")
+                self._refuse(error)
             # At every look, as a run may have been in the making during the edit.
             if (run := self._hub.run) and run.profile is not self.profile:
                 run.profile = self.profile
                 rules = rules_for(run.profile, run.model, run.game)
                 self._hub.put(NewRules(rules=rules, profile=run.profile.text))
+
+    def _refuse(self, error: Exception) -> None:
+        flickers = self.profile.stimulator and self.profile.stimulator.plugin.visual
+        if flickers and isinstance(error, DocumentError) and error.place == ("photosensitive",):
+            self._hub.give_up("The profile now says photosensitive, so the run was ended.")
+        else:
+            self._hub.report(f"The last good profile stays in use. {in_words(error)}")
 
     def _edited(self, text: str) -> Profile:
         running = self.profile

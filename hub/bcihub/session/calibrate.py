@@ -24,6 +24,7 @@ from bcihub.session.session import open_session
 from bcihub.session.venue import Venue, open_venue
 from bcihub.training.channels import chosen_channels
 from bcihub.training.fitting import Progress, train
+from bcihub.training.model_file import check_destination
 from bcihub.training.outcome import in_words, outcome
 
 # So that a simulated pilot never meets its calibration's noise again in a game.
@@ -42,6 +43,8 @@ def calibrate(
     progress: Progress = lambda share, doing: None,
 ) -> dict[str, Any]:
     """The document that `bcihub calibrate` prints."""
+    if save_to:
+        check_destination(save_to)
     seed = _SEED_OFFSET + (random_seed() if seed is None else seed)
     with open_venue(profile, operator, headless, fullscreen) as venue:
         recording, complete = _record(venue, seed, progress)
@@ -58,7 +61,11 @@ def calibrate(
             if venue.window:
                 venue.window.show_message("Well done", [f"Learning from your trials: {share:.0%}"])
 
-        model = train(profile, [recording], save_to, show_progress)
+        try:
+            model = train(profile, [recording], save_to, show_progress)
+        except UserError as error:
+            remedy = f"{error.remedy} The trials are kept in {recording}."
+            raise UserError(error.cause, remedy) from None
         document = outcome(profile, model) | {"recording": str(recording)}
         operator.headline, operator.progress = "Calibration finished", None
         venue.show_message("How it went", in_words(document), _SHOW_OUTCOME_S)

@@ -59,6 +59,7 @@ class Calibrating(Activity):
             self._interrupted, self.stimulating = True, False
             self.cue = self.aim = None
             return
+        self._name_dead_electrodes(step)
         part = self._parts[self._index]
         if self._interrupted:
             # A trial that was broken off is done again, from the part that leads up to it.
@@ -95,6 +96,11 @@ class Calibrating(Activity):
 
     def _quality(self, step: Step) -> dict[str, str]:
         return {name: step.frame.quality.get(name, "good") for name in self._channels}
+
+    def _name_dead_electrodes(self, step: Step) -> None:
+        for name in self._channels:
+            if (state := step.frame.quality.get(name)) in ("flat", "railed"):
+                self._session.hub.report(f"Electrode {name} is {state}. Pause, and mend it.")
 
     def _check_signal(self, elapsed_s: float, step: Step) -> None:
         quality = self._quality(step)

@@ -16,9 +16,11 @@ class Performer:
         self._sequence_s = sequence_s
         self._route: Route | None = None
         self._first_done_s: float | None = None
-        self._letting_go = False
+        self._letting_go = self._paused_itself = False
 
     def see(self, command: Command) -> None:
+        if command.target == HUB:
+            self._paused_itself = self._letting_go = command.action == "pause"
         route = self._route
         if route and (command.target, command.action) == (route.target, route.action):
             self._first_done_s = None
@@ -50,8 +52,8 @@ class Performer:
         if state.standby:
             goals = [(HUB, "wake")]
         elif state.phase == "paused":
-            # Unless it paused by mistake, a person did, and it is for them to go on.
-            goals = []
+            # If a person paused it, it is for them to go on.
+            goals = [(HUB, "resume"), (HUB, "pause")] if self._paused_itself else []
         else:
             elsewhere = [r.mode for r in routes if (r.target, r.action) == (self._target, wanted)]
             goals += [(HUB, MODE + mode) for mode in elsewhere if mode != state.mode]

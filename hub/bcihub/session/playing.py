@@ -7,7 +7,7 @@ from bcihub.api import Actuator, Choice, Command, Game, Say, Setup, UserError
 from bcihub.api.commands import find_action
 from bcihub.engine.engine import Step
 from bcihub.engine.events import NewChoices, Request
-from bcihub.engine.rules import MAIN, Route
+from bcihub.engine.rules import HUB, MAIN, Route
 from bcihub.markers import rest_cue
 from bcihub.profile import Profile
 from bcihub.session.activity import Activity
@@ -74,6 +74,11 @@ class Playing(Activity):
 
     def command(self, command: Command) -> None:
         self._performer.see(command)
+        if self._session.venue.virtual and (command.target, command.action) == (HUB, "stop"):
+            raise UserError(
+                "The stand-in pilot gave the emergency stop, and nobody is there to release it.",
+                "Map 'stop' to a gesture that is harder to make by accident.",
+            )
         if command.target == self._name and not self._game.over:
             entry = {"time_s": self._game.time_s, "action": command.action, "phase": command.phase}
             self.commands.append(entry)

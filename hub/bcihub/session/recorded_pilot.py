@@ -10,7 +10,7 @@ from bcihub.api import Array, Design, Pilot, StreamInfo, UserError
 from bcihub.profile import Profile
 from bcihub.training.model import Model
 from bcihub.training.scores import idle_names
-from bcihub.training.trials import Labelled, no_trials, read_labelled
+from bcihub.training.trials import RECORDED_PILOT, Labelled, no_trials, read_labelled
 
 _JOIN_S = 0.2
 _SHORTEST_S = 1.0
@@ -72,7 +72,7 @@ def recorded_pilot(
             "Use the simulated pilot, or score the recording with 'bcihub evaluate'.",
         )
     sources = [read_labelled(file, profile) for file in files]
-    info = replace(sources[0].recording.info, name="Recorded pilot")
+    info = replace(sources[0].recording.info, name=RECORDED_PILOT)
     trials: dict[str | None, list[Array]] = {}
     between: list[Array] = []
     for source in sources:

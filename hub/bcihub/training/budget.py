@@ -8,6 +8,7 @@ from pydantic import Field
 
 from bcihub.api import Design, Schema
 from bcihub.dsp import Accumulator
+from bcihub.profile.schema import ControlSettings
 from bcihub.training.scores import Tally, cues_of, idle_names
 from bcihub.training.validation import Track
 
@@ -36,15 +37,16 @@ def default_threshold(design: Design) -> float:
 
 
 def operating_points(
-    tracks: Sequence[Track], design: Design, refractory_s: float
+    tracks: Sequence[Track], design: Design, control: ControlSettings
 ) -> tuple[OperatingPoint, ...]:
     """Every setting's result, or nothing if there is too little rest to judge by."""
     thresholds = [float(each) for each in _THRESHOLDS if each > 1 / len(design.classes)]
-    settings = list(itertools.product(_SMOOTHINGS_S, thresholds))
+    smoothings_s = _SMOOTHINGS_S if control.smoothing_s is None else (control.smoothing_s,)
+    settings = list(itertools.product(smoothings_s, thresholds))
     tallies = [Tally() for _ in settings]
     for track in tracks:
         cues = cues_of(track.trials)
-        fired = _commands(track, design, settings, refractory_s)
+        fired = _commands(track, design, settings, control.refractory_s)
         for tally, commands in zip(tallies, fired, strict=True):
             tally.add(cues, commands, idle_names(design))
     if tallies[0].idle_minutes < _LEAST_REST_MINUTES:

@@ -55,9 +55,9 @@ def training_channels(
 
 
 def _dead(recording: Recording, name: str) -> bool:
-    """True if the channel does not move in a third of its seconds."""
+    """True if the channel does not move in over a fifth of its seconds."""
     signal = recording.samples[recording.info.channels.index(name)]
     second = min(round(recording.info.rate_hz), len(signal))
     seconds = signal[: len(signal) // second * second].reshape(-1, second)
     spans = np.fmax.reduce(seconds, axis=1) - np.fmin.reduce(seconds, axis=1)
-    return bool(np.mean(spans > 1e-6) < 2 / 3)
+    return bool(np.mean(spans > 1e-6) < 0.8)

@@ -1,5 +1,6 @@
 """Streams recordings through the engine, each from a fresh state, and then scores the result."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +27,8 @@ class _Streamed:
     readings: Track
     by_stimulus: dict[float, Array]
     commands: list[tuple[float, str]]
+    #: How many steps were blocked for each reason, and under None how many were not.
+    blocks: Counter[str | None]
 
 
 def evaluate(
@@ -37,6 +40,8 @@ def evaluate(
 ) -> dict[str, Any]:
     """The document that `bcihub evaluate` prints."""
     design = profile.design
+    if design.locked and at_s is not None:
+        warn("--at is not used here, as each stimulus is scored on its own whole window.")
     rows: list[dict[str, Any]] = []
     commands: list[dict[str, Any]] = []
     selections: list[dict[str, Any]] = []
@@ -47,6 +52,12 @@ def evaluate(
         fitted = model_for_signal(model, profile, source.recording.info, source.file)
         with threadpool_limits(1):
             streamed = _stream(profile, fitted, source.recording, source.stimuli)
+        if (blocked := 1 - streamed.blocks[None] / streamed.blocks.total()) > 0.5:
+            reason = next(reason for reason, _ in streamed.blocks.most_common() if reason)
+            warn(
+                f"{source.file}: commands were blocked {blocked:.0%} of the time, mostly as "
+                f"'{reason}'. Check the electrodes, and that gain and unit are as in calibration."
+            )
         trials = [trial for trial in source.trials if trial.label in design.classes]
         readings = np.array([_reading(streamed, each, profile, at_s) for each in trials])
         rows += [_row(source, *each, profile) for each in zip(trials, readings, strict=True)]
@@ -108,6 +119,7 @@ def _stream(
         engine.handle(Presented(stimulus=stimulus))
     readings: list[Reading] = []
     commands = []
+    blocks: Counter[str | None] = Counter()
     for start in range(0, len(recording.times_s) + _CHUNK_SAMPLES, _CHUNK_SAMPLES):
         part = slice(start, start + _CHUNK_SAMPLES)
         times_s = recording.times_s[part]
@@ -115,8 +127,9 @@ def _stream(
             engine.feed(recording.samples[:, part], times_s) if times_s.size else engine.finish()
         ):
             if step.fault:
-                raise UserError(f"{step.fault}.", "Tell the decoder's author.")
+                raise UserError(f"{step.fault.rstrip('.')}.", "Tell the decoder's author.")
             readings += step.readings
+            blocks[step.frame.blocked] += 1
             if step.frame.intent:
                 commands.append((step.frame.time_s, step.frame.intent))
     track = Track(
@@ -126,7 +139,7 @@ def _stream(
         (),
     )
     by_stimulus = {r.stimulus.onset_s: r.probabilities for r in readings if r.stimulus}
-    return _Streamed(track, by_stimulus, commands)
+    return _Streamed(track, by_stimulus, commands, blocks)
 
 
 def _reading(streamed: _Streamed, trial: Trial, profile: Profile, at_s: float | None) -> Array:

@@ -17,12 +17,13 @@ from bcihub.training import confounds, curves
 from bcihub.training.assessment import assess, trial_readings
 from bcihub.training.budget import operating_points
 from bcihub.training.channels import training_channels
+from bcihub.training.copies import without_copies
 from bcihub.training.folds import make_folds
 from bcihub.training.model import Model, Origin, describe, make_decoder
-from bcihub.training.model_file import SUFFIX, save_model
+from bcihub.training.model_file import SUFFIX, check_destination, save_model
 from bcihub.training.prepared import Placed, Run, examples_of, prepare
 from bcihub.training.summary import Summary
-from bcihub.training.trials import Labelled, no_trials, read_labelled
+from bcihub.training.trials import RECORDED_PILOT, Labelled, no_trials, read_labelled
 from bcihub.training.validation import Track, validate
 
 #: Takes the share that is done, from 0 to 1, and what is being done now.
@@ -48,6 +49,8 @@ def train(
     progress: Progress | None = None,
 ) -> Model:
     """Train on recordings, and save the model at `save_to` or else in the pilot's folder."""
+    if save_to:
+        check_destination(Path(save_to))
     progress = progress or (lambda share, doing: None)
     progress(0.0, "Reading")
     warnings: list[str] = []
@@ -69,15 +72,13 @@ def read_sources(
 ) -> list[Labelled]:
     if not recordings:
         raise UserError("There is nothing to train on.", "Name at least one recording.")
-    sources: dict[str, Labelled] = {}
-    for file in recordings:
-        source = read_labelled(file, profile)
-        # The same trials on both sides of a fold would make any pilot look good.
-        if (first := sources.setdefault(source.fingerprint, source)) is not source:
-            warn(f"{file} holds the same samples as {first.file}, and is used once.")
+    sources = [read_labelled(file, profile) for file in recordings]
+    for source in sources:
         for text in source.recording.warnings:
-            warn(f"{Path(file).name}: {text}")
-    return list(sources.values())
+            warn(f"{Path(source.file).name}: {text}")
+        if source.recording.info.name == RECORDED_PILOT:
+            warn(f"A recorded pilot repeats its trials in {source.file}, so scores are too good.")
+    return sources
 
 
 def cross_validate(
@@ -99,6 +100,7 @@ def cross_validate(
     progress(0.1, "Filtering")
     decoder = make_decoder(profile, watched, rate_hz)
     runs, baseline = prepare(sources, watched, decoder)
+    runs = without_copies(runs, warn)
     trials = [
         Placed(number, trial)
         for number, run in enumerate(runs)
@@ -133,8 +135,8 @@ def _final_model(profile: Profile, checked: Validated, warnings: list[str]) -> M
         ]
         learned["fitted"] = dict(profile.paradigm.make().fit(readings, [t.label for t in trials]))
     else:
-        refractory_s = profile.settings.control.refractory_s
-        learned["operating_points"] = operating_points(checked.tracks, design, refractory_s)
+        control = profile.settings.control
+        learned["operating_points"] = operating_points(checked.tracks, design, control)
     learned |= {
         "created": datetime.now().astimezone().isoformat(timespec="seconds"),
         "simulated": any(source.recording.info.simulated for source in sources),

@@ -11,6 +11,7 @@ from pydantic import Field, ValidationError
 from bcihub.api import Control, Decoder, Design, Paradigm, Schema, StreamInfo, Task, UserError
 from bcihub.api.names import channel_name
 from bcihub.discovery import Registry
+from bcihub.dsp import FilterBank
 from bcihub.engine.deciding import checked_probabilities
 from bcihub.engine.engine import Decoding
 from bcihub.engine.levels import Baseline
@@ -103,8 +104,12 @@ class Model:
             decoder = plugin(plugin.Options.model_validate(info.decoder_options), task)
             decoder.restore(self.state)
             decoder.reset()
-            shape = (len(decoder.bands_hz()), len(info.channels), task.window_samples)
-            checked_probabilities(decoder, np.random.default_rng(0).normal(0, 10, shape))
+            noise = np.random.default_rng(0).normal(
+                0, 10, (len(info.channels), task.window_samples)
+            )
+            checked_probabilities(
+                decoder, FilterBank(decoder.bands_hz(), info.rate_hz).apply(noise)
+            )
         except UserError:
             raise
         except Exception as error:

@@ -1,5 +1,6 @@
 """The model file: a zip of `model.json` and NumPy arrays. It never holds a pickle."""
 
+import contextlib
 import io
 import json
 import math
@@ -20,6 +21,18 @@ _MAX_MEMBERS = 10_000
 _MAX_WINDOW_VALUES = 20_000_000
 _MANIFEST = "model.json"
 _ARRAY = "$array"
+
+
+def check_destination(path: Path) -> None:
+    """Only a model may be replaced: a slip on the command line could name a recording."""
+    if path.is_dir():
+        raise UserError(f"{path} is a folder.", f"Name the model's file, such as pilot{SUFFIX}.")
+    if not path.is_file() or not path.stat().st_size or path.suffix == SUFFIX:
+        return
+    with contextlib.suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        if _MANIFEST in archive.namelist():
+            return
+    raise UserError(f"{path} exists, and is not a model.", "Give the model another name.")
 
 
 def save_model(model: Model, path: Path) -> None:
@@ -126,7 +139,9 @@ def _check(info: ModelInfo) -> None:
     if not (math.isfinite(values) and 0 < values <= _MAX_WINDOW_VALUES):
         raise ValueError("its window is too large")
     levels = (info.baseline.slow, info.baseline.fast, info.baseline.span) if info.baseline else ()
-    if set(info.channels) - set(info.watched) or any(len(x) != len(info.watched) for x in levels):
+    repeats = any(len(set(names)) < len(names) for names in (info.channels, info.watched))
+    uneven = any(len(each) != len(info.watched) for each in levels)
+    if repeats or uneven or set(info.channels) - set(info.watched):
         raise ValueError("its lists of channels disagree")
     if any(min(each) <= 0 for each in levels):
         raise ValueError("its calibrated levels are not positive")

@@ -64,12 +64,14 @@ class Tally:
         times_s = [time_s for time_s, _ in commands]
         for cue in cues:
             from_s = cue.onset_s + REACTION_S
+            if cue.end_s <= from_s:
+                continue
             inside = commands[
                 bisect.bisect_left(times_s, from_s) : bisect.bisect(times_s, cue.end_s)
             ]
             if cue.name in idle:
                 self.false_commands += len(inside)
-                self.idle_minutes += max(0.0, cue.end_s - from_s) / 60
+                self.idle_minutes += (cue.end_s - from_s) / 60
                 continue
             self.active += 1
             if inside and inside[0][1] == cue.name:

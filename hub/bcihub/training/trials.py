@@ -12,6 +12,9 @@ from bcihub.api import Recording, Stimulus, UserError, plain_name
 from bcihub.profile import Profile
 from bcihub.recordings import open_recording
 
+#: The name of a signal that is made of another recording's trials.
+RECORDED_PILOT = "Recorded pilot"
+
 
 @dataclass(frozen=True)
 class Cue:
@@ -40,7 +43,6 @@ class Labelled:
     file: str
     recording: Recording
     trials: tuple[Trial, ...]
-    cues: tuple[Cue, ...]
     #: Every stimulus as it was reported, labelled or not.
     stimuli: tuple[Stimulus, ...]
 
@@ -70,9 +72,9 @@ def read_labelled(file: str | Path, profile: Profile) -> Labelled:
     cues = _cues(events, profile, end_s)
     if not design.locked:
         trials = _cued_trials(cues, profile)
-        return Labelled(str(file), recording, tuple(trials), tuple(cues), ())
+        return Labelled(str(file), recording, tuple(trials), ())
     stimuli, trials = _stimulus_trials(events, cues, profile, end_s)
-    return Labelled(str(file), recording, tuple(trials), tuple(cues), tuple(stimuli))
+    return Labelled(str(file), recording, tuple(trials), tuple(stimuli))
 
 
 def no_trials(source: Labelled, missing: str) -> UserError:

@@ -1,8 +1,9 @@
 """The built-in decoders, for imagery, SSVEP and event-related potentials."""
 
 from bcihub.api import Offer, hookimpl
+from bcihub_plugins.offers import offers
 
-_DECODERS = {
+_CLASSES = {
     "auto": "auto:Auto",
     "csp-lr": "csp:CspLr",
     "hierarchical": "csp:Hierarchical",
@@ -23,7 +24,4 @@ _DECODERS = {
 
 @hookimpl
 def bcihub_plugins() -> list[Offer]:
-    return [
-        Offer("decoder", name, f"{__name__}.{target}", api_version=1)
-        for name, target in _DECODERS.items()
-    ]
+    return offers("decoder", _CLASSES)

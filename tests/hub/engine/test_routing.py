@@ -67,6 +67,11 @@ def test_waiting_for_gestures_sends_nothing_extra():
     assert sent(router(*RACE, wait_for_gestures=True), "a....b") == ["4 green", "5 purple"]
 
 
+def test_waiting_is_also_for_the_gestures_of_another_target():
+    routes = route("a", "forward", "hold"), hub("hold a", "standby")
+    assert sent(router(*routes, wait_for_gestures=True), "a-.a---") == ["2 forward", "6 standby"]
+
+
 def test_the_same_intent_twice_needs_a_release_between():
     double = route("a then a", "double")
     assert sent(router(double), "a-a") == []

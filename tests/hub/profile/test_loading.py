@@ -72,6 +72,7 @@ def test_intents_may_be_called_yes_no_and_on(tmp_path):
         ("  race:", "  osc:", 7, "listed under 'actuators'"),
         ("grey}", "grey}\n  hub: {left_hand: wake}", 8, "deliberate signal"),
         ("grey}", "grey}\n  hub: {left_hand: standby}", 8, "never wake"),
+        ("grey}", "grey}\nmodes: {calm: {race: {left_hand: green}}}", 8, "never leave"),
         ("grey}", "grey}\nactuators: [osc, osc]", 8, "'id: NAME'"),
         ("grey}", "grey}\ncontrol: {thresholds: {feet: 0.9}}", 8, "not one of the intents"),
         ("grey}", "grey}\nrecording: {events: {T1: lef_hand}}", 8, "Did you mean 'left_hand'?"),
@@ -98,10 +99,11 @@ def test_a_photosensitive_pilot_is_refused_flicker_and_flashing(tmp_path, paradi
 
 def test_the_ways_to_the_hub_carry_over_into_a_mode(tmp_path):
     text = (
-        PROFILE + "  hub: {hold left_hand: mode calm}\nmodes: {Calm: {race: {right_hand: yellow}}}"
+        PROFILE
+        + "  hub: {hold left_hand: mode calm}\nmodes: {Calm: {hub: {right_hand: mode main}}}"
     )
     routes = load_profile(write_profile(tmp_path, text)).routes
-    assert {each.action for each in routes if each.mode == "calm"} == {"yellow", "mode calm"}
+    assert {each.action for each in routes if each.mode == "calm"} == {"mode main", "mode calm"}
 
 
 @pytest.mark.parametrize("name", ["../../out", "/etc", "..", "C:\\x", "con", "a" * 80, "\u202e"])

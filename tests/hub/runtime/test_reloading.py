@@ -1,4 +1,10 @@
-from bcihub.api import read_recording
+import pytest
+
+from bcihub.api import UserError, read_recording
+from bcihub.profile import load_profile
+from bcihub.runtime.operator import Operator
+from bcihub.session.control import control
+from simulated import write_profile
 from support import bcihub_json, wait_for
 
 
@@ -31,3 +37,11 @@ def test_a_bad_edit_leaves_the_last_good_profile(rig):
         rig.wait_until_told("last good profile", len(edits) + 1)
         rig.path.write_text(good.replace("drive, tick", "drive, tock"))
         rig.device.wait_for_command("tock")
+
+
+def test_saying_photosensitive_ends_a_run_that_flickers(tmp_path):
+    text = "pilot: A\ndriver: simulated\nparadigm: ssvep\ndecoder: cca\n"
+    path = write_profile(tmp_path, text)
+    operator = Operator(on_notice=lambda _: path.write_text(text + "photosensitive: true"))
+    with pytest.raises(UserError, match="now says photosensitive"):
+        control(load_profile(path), None, operator, seconds=30)

@@ -41,6 +41,20 @@ def test_a_stand_in_pilot_switches_mode_to_reach_an_action(tmp_path):
     assert "yellow" in [command["action"] for command in run["commands"]]
 
 
+def test_a_stand_in_pilot_who_pauses_by_accident_resumes(tmp_path):
+    text = PROFILE + "  hub: {left_hand then right_hand: pause}\ncontrol: {sequence_s: 30}"
+    (run,) = bcihub_json(*race(write_profile(tmp_path, text), "--seed", 0))["runs"]
+    actions = [each["action"] for each in bcihub_json("replay", run["recording"])["commands"]]
+    assert actions.count("pause") == actions.count("resume") > 0
+
+
+def test_a_plugin_that_raises_is_named_without_a_traceback(tmp_path, monkeypatch):
+    monkeypatch.setattr("bcihub_games.race.game.Race.advance", lambda self, *_: 1 / 0)
+    result = bcihub(*race(write_profile(tmp_path)))
+    assert result.code == 1
+    assert "The plugin Race failed with ZeroDivisionError" in result.err
+
+
 def test_a_pilot_from_the_training_recording_is_warned_of_under_any_name(tmp_path):
     copy = tmp_path / "renamed.xdf"
     copy.write_bytes(trained().learned.read_bytes())

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -130,10 +132,32 @@ def test_classes_that_differ_before_the_cue_are_warned_of(tmp_path):
     assert "before the cue" in warnings_of(train_on(tmp_path, cue_late, script=script))
 
 
-def test_a_recording_given_twice_is_not_validated_against_itself(tmp_path):
+def test_a_recording_is_not_validated_against_its_own_export(tmp_path):
     command = train_on(tmp_path)
-    found = bcihub_json(*command, command[-1])
+    bcihub_json("export", command[-1], tmp_path / "copy.edf")
+    found = bcihub_json(*command, tmp_path / "copy.edf")
     assert found["trials"] == {"right_hand": 8, "left_hand": 8}
+    assert "copy.edf repeats trials" in " ".join(found["warnings"])
+
+
+def test_a_model_is_never_saved_over_a_recording(tmp_path):
+    command = train_on(tmp_path)
+    before = command[-1].read_bytes()
+    assert "is not a model" in bcihub(*command, "--model", command[-1]).err
+    assert "is a folder" in bcihub(*command, "--model", tmp_path).err
+    assert command[-1].read_bytes() == before
+
+
+@pytest.mark.parametrize("gain", [0.25, 4, 40])
+def test_another_gain_is_followed_or_else_warned_of(tmp_path, gain):
+    made = trained()
+    eeg = perform(made.profile, [(None, 10), *shuffled_trials(made.profile.design.classes, 3)], 2)
+    eeg.samples *= gain
+    eeg.markers = eeg.markers[1:]
+    command = ("evaluate", made.profile.path, save(eeg, tmp_path / "run.xdf"))
+    result = bcihub(*command, "--model", made.model.path, "--json")
+    assert ("gain and unit" in result.err) == (gain == 40)
+    assert (json.loads(result.out)["hit_rate"] > 0.6) == (gain != 40)
 
 
 def placed(labels, runs):

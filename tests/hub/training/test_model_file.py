@@ -65,6 +65,8 @@ def test_a_pickle_inside_a_model_is_never_run(tmp_path):
         (lambda manifest, _: manifest.update(decoder="os:system"), "No decoder called"),
         (lambda manifest, _: manifest.update(state={}), "Train it again"),
         (lambda manifest, _: manifest.update(watched=["C3"]), "channels disagree"),
+        (lambda manifest, _: manifest.update(channels=["C3"] * 8), "channels disagree"),
+        (lambda manifest, _: manifest["design"].update(band_hz=[500, 1]), "Train it again"),
         (lambda manifest, _: manifest["design"].update(window_s=1e9), "too large"),
     ],
 )
