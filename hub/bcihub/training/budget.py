@@ -1,6 +1,7 @@
 """From a budget of false commands to a threshold and a smoothing time."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +13,8 @@ from bcihub.profile.schema import ControlSettings
 from bcihub.training.scores import Tally, cues_of, idle_names
 from bcihub.training.validation import Track
 
-_SMOOTHINGS_S = (0.25, 0.5, 1.0)
+_USUAL_SMOOTHING_S = 0.5
+_SMOOTHINGS_S = (0.25, _USUAL_SMOOTHING_S, 1.0)
 _THRESHOLDS = (*np.arange(0.4, 0.9, 0.02).round(2), 0.9, 0.92, 0.94, 0.96, 0.98, 0.99, 0.999)
 _LEAST_REST_MINUTES = 0.2
 # In simulation, a pilot who attends to nothing then makes about 3 selections in 100.
@@ -20,7 +22,7 @@ _SELECTION_THRESHOLD = 0.93
 
 
 class OperatingPoint(Schema):
-    """What one setting did on out-of-fold data. A model keeps all, so a budget can change later."""
+    """What to expect of one setting. A model keeps them all, so a budget can change later."""
 
     threshold: float = Field(gt=0, le=1)
     smoothing_s: float = Field(ge=0)
@@ -55,13 +57,24 @@ def operating_points(
         OperatingPoint(
             threshold=threshold,
             smoothing_s=smoothing_s,
-            false_commands_per_minute=tally.false_commands_per_minute or 0.0,
+            false_commands_per_minute=_expected_rate(tally, threshold, smoothing_s, design),
             hit_rate=tally.hit_rate or 0.0,
             wrong_rate=tally.wrong / max(1, tally.active),
             median_delay_s=tally.median_delay_s,
         )
         for (smoothing_s, threshold), tally in zip(settings, tallies, strict=True)
     )
+
+
+def _expected_rate(tally: Tally, threshold: float, smoothing_s: float, design: Design) -> float:
+    """False commands a minute. A calibration's few are mostly luck, so a typical minute is added.
+
+    That minute is a round fit to public recordings. It counts for less as the pilot's rest grows.
+    """
+    even = 1 / len(design.classes)
+    height = (threshold - even) / (1 - even)
+    typical = 10 * math.exp(-5 * height) * math.sqrt(_USUAL_SMOOTHING_S / max(smoothing_s, 0.1))
+    return (tally.false_commands + typical) / (tally.idle_minutes + 1)
 
 
 def _commands(
@@ -103,4 +116,6 @@ def choose(
 def _usefulness(point: OperatingPoint) -> float:
     """A wrong command costs what a hit gains. Between near equals, quicker and quieter wins."""
     cost = 0.1 * (point.median_delay_s or 4.0) + 0.01 * point.false_commands_per_minute
-    return point.hit_rate - point.wrong_rate - cost * point.hit_rate + 1e-6 * point.threshold
+    # The best of several settings is partly luck, so another smoothing must win clearly.
+    usual = 0.1 * (point.smoothing_s == _USUAL_SMOOTHING_S)
+    return (1 - cost) * point.hit_rate - point.wrong_rate + usual + 1e-6 * point.threshold

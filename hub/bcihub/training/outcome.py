@@ -22,8 +22,8 @@ def outcome(profile: Profile, model: Model) -> dict[str, Any]:
         )
     elif point and point.false_commands_per_minute > budget:
         warnings.append(
-            f"Even the strictest threshold gave {point.false_commands_per_minute:.1f} false "
-            f"commands a minute, over the budget of {budget:g}."
+            f"Even the strictest threshold may give {point.false_commands_per_minute:.2f} "
+            f"false commands a minute, over the budget of {budget:g}. It is used, and sends little."
         )
     # A coach's own threshold makes the fitted point's figures untrue.
     expected = None if settings.threshold or settings.thresholds else point

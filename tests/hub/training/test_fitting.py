@@ -60,10 +60,11 @@ def test_skill_zero_shows_no_control(tmp_path):
 
 def test_the_budget_sets_the_threshold_and_a_coach_can_override_it(tmp_path):
     model = trained().model
-    strict, loose = (choose(model.info.operating_points, budget) for budget in (0, 30))
-    assert strict.false_commands_per_minute == 0
+    strict, loose = (choose(model.info.operating_points, budget) for budget in (0.3, 30))
+    assert strict.false_commands_per_minute <= 0.3
+    assert loose.threshold < strict.threshold
     assert loose.median_delay_s <= strict.median_delay_s
-    text = PROFILE + "control: {false_commands_per_minute: 0, thresholds: {Left hand: 0.99}}"
+    text = PROFILE + "control: {false_commands_per_minute: 0.3, thresholds: {Left hand: 0.99}}"
     control = rules_for(load_profile(write_profile(tmp_path, text)), model).control
     assert (control.threshold, control.thresholds) == (strict.threshold, {"left_hand": 0.99})
 
