@@ -1,0 +1,53 @@
+"""Makes the samples of a new format version with the simulator. Never remake a released one.
+
+python tests/formats/make.py FOLDER
+"""
+
+import json
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from bcihub.api import Decoder
+from bcihub.profile import load_profile
+from bcihub.profile.profile import suits
+from bcihub.runtime.operator import Operator
+from bcihub.session.calibrate import calibrate
+from bcihub.session.play import play
+from bcihub.training.fitting import train
+from bcihub.training.model_file import load_model
+
+
+def probabilities(model, registry):
+    """What a model makes of one fixed window."""
+    decoder = model.decoder(registry)
+    shape = (len(decoder.bands_hz()), len(decoder.task.channels), decoder.task.window_samples)
+    return decoder.predict(4 * np.sin(np.arange(np.prod(shape)) ** 1.5).reshape(shape)).tolist()
+
+
+def main(folder):
+    expected = {}
+    for path in sorted(folder.glob("*.yaml")):
+        profile = load_profile(path)
+        recording = calibrate(profile, Operator(), headless=True, seed=0)["recording"]
+        for name, plugin in profile.registry.working(Decoder).items():
+            if plugin.families and suits(plugin, profile.design):
+                model = train(profile.with_decoder(name), [recording], folder / f"{name}.bcimodel")
+                expected[name] = {
+                    "profile": path.name,
+                    "probabilities": probabilities(model, profile.registry),
+                }
+    profile, model = load_profile(folder / "imagery.yaml"), load_model(folder / "auto.bcimodel")
+    (run,) = play(profile, "board", model, Operator(), headless=True, seed=0)["runs"]
+    for suffix in (".xdf", ".json"):
+        shutil.copy(Path(run["recording"]).with_suffix(suffix), folder / f"run{suffix}")
+    (folder / "expected.json").write_text(json.dumps(expected, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as os.environ["BCIHUB_HOME"]:
+        main(Path(sys.argv[1]))

@@ -1,0 +1,40 @@
+"""What any release stored must open whole, and decide the same, in every later one."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from bcihub import history
+from bcihub.profile import load_profile
+from bcihub.training.lookup import find_model
+from formats.make import probabilities
+from support import bcihub_json
+
+FOLDERS = sorted(path.parent for path in Path(__file__).parent.glob("*/expected.json"))
+MODELS = [
+    pytest.param(folder, name, expected, id=f"{folder.name}-{name}")
+    for folder in FOLDERS
+    for name, expected in json.loads((folder / "expected.json").read_text()).items()
+]
+
+
+@pytest.mark.parametrize(("folder", "name", "expected"), MODELS)
+def test_a_stored_profile_and_model_open_and_decide_the_same(folder, name, expected):
+    profile = load_profile(folder / expected["profile"])
+    model = find_model(profile, folder / f"{name}.bcimodel", print)
+    assert model.info.summary.trials
+    found = probabilities(model, profile.registry)
+    assert found == pytest.approx(expected["probabilities"], rel=1e-4, abs=1e-12)
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+def test_a_stored_run_opens_and_replays_identically(folder, tmp_path):
+    replayed = bcihub_json("replay", folder / "run.xdf")
+    assert replayed["identical"]
+    assert "select" in [command["action"] for command in replayed["commands"]]
+    assert bcihub_json("inspect", folder / "run.xdf")["channels"] == ["Fp1", "C3", "C4"]
+    (tmp_path / "recordings").mkdir()
+    shutil.copy(folder / "run.json", tmp_path / "recordings")
+    assert [run.game for run in history.read_summaries(tmp_path)] == ["board"]
