@@ -71,6 +71,8 @@ class Document:
         if kind == "extra_forbidden":
             key = str(problem["loc"][-1])
             remedy = suggest(key, _keys_beside(schema, problem["loc"]))
+            if " " in key and found is None:
+                remedy = "If this is the end of a text with a comma, put that text in quotes."
             if ":" in key:
                 remedy = "Put a space after the colon."
             return self.error(place, f"unknown key '{key}'.", remedy)

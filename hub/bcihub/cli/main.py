@@ -5,6 +5,7 @@ import io
 import os
 import sys
 import traceback
+from typing import Annotated
 
 import typer
 
@@ -16,6 +17,22 @@ _COMMANDS = (
 )  # fmt: skip
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"bcihub {version('bcihub')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 def build() -> typer.Typer:
     app = typer.Typer(
         help="Control games and assistive devices with brain signals. Start with: bcihub demo",
@@ -25,6 +42,7 @@ def build() -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"max_content_width": 110},
     )
+    app.callback()(_options)
     for name in _COMMANDS:
         command = importlib.import_module(f"bcihub.cli.{name}").command
         if isinstance(command, typer.Typer):

@@ -74,5 +74,5 @@ def show_runs(document: dict[str, Any]) -> None:
     if baselines := document["baselines"]:
         times = ", ".join(f"{name} {time_s:.0f} s" for name, time_s in baselines.items())
         output.say(f"With no brain control: {times}.")
-    if runs and runs[-1]["recording"]:
-        output.say(f"Recording: {runs[-1]['recording']}")
+    for path in filter(None, (run["recording"] for run in runs)):
+        output.say(f"Recording: {path}")

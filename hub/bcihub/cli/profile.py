@@ -110,7 +110,7 @@ def export(
 def import_profile(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="An exported zip, or a profile.")],
     name: Annotated[
-        str | None, typer.Option("--name", metavar="NAME", help="By default, the one in the file.")
+        str | None, typer.Option("--name", metavar="NAME", help="Another name than the file's.")
     ] = None,
     as_json: output.JsonFlag = False,
 ) -> None:

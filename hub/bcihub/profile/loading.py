@@ -89,6 +89,12 @@ class _Loader:
             raise self.document.error(
                 (), "this is not a profile.", "Make one with: bcihub profile new NAME"
             )
+        if "pilot" not in data and {"plan", "grids"} & set(data):
+            raise self.document.error(
+                (),
+                "this is a course or a board, not a profile.",
+                "Name it under 'games:' in a profile, and check that.",
+            )
         # Before the keys, since a newer format may have keys that this one does not know.
         version = data.get("version")
         if isinstance(version, int | float) and version > VERSION:

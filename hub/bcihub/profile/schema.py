@@ -34,7 +34,7 @@ class ControlSettings(Schema):
         2.0, ge=0, le=60, description="How many unwanted commands a minute of rest may bring."
     )
     threshold: Threshold | None = Field(
-        None, description="The evidence that any intent needs. Empty lets the budget decide."
+        None, description="The evidence that an intent needs, from 0 to 1. Empty uses the budget."
     )
     thresholds: dict[Name, Threshold] = Field({}, description="The same, for single intents.")
     smoothing_s: float | None = Field(

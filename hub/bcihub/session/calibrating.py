@@ -61,9 +61,9 @@ class Calibrating(Activity):
             return
         self._name_dead_electrodes(step)
         part = self._parts[self._index]
-        if self._interrupted:
+        interrupted, self._interrupted = self._interrupted, False
+        if interrupted and part.kind != "game":
             # A trial that was broken off is done again, from the part that leads up to it.
-            self._interrupted = False
             self._enter(self._index - (part.kind in ("trial", "rounds")))
         elif self._part_is_over(part, elapsed_s):
             self._enter(self._index + 1)

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     import pygame
 
 COUNTDOWN_S = 3.0
+# For this long after the end, an intent is left over from the game and asks for no other.
+_LAST_EFFORT_S = 4.0
 _WAIT_FOR_SIGNAL_S = 60.0
 
 
@@ -171,11 +173,16 @@ class Playing(Activity):
     def _show_results(self, elapsed_s: float, step: Step) -> None:
         if self._over_s is None:
             self._over_s = 0.0
+            self._session.operator.asked_for_next = False
             self._session.hub.order("over")
         self.headline = f"Finished after {self._game.time_s:.1f} s"
         self._over_s += elapsed_s
         self._seen_over |= step.state.phase == "over"
         self.wants_another = self._seen_over and step.state.phase == "waiting"
+        by_a_person = self._session.operator.asked_for_next
+        if self.wants_another and self._over_s < _LAST_EFFORT_S and not by_a_person:
+            self._session.hub.order("over")
+            self.wants_another = self._seen_over = False
         self.done = self._seen_over and (self.wants_another or self._over_s >= self._linger_s)
 
     def _announce_choices(self) -> None:

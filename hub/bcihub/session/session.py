@@ -189,7 +189,11 @@ class Session:
             presenter.update(time_s, choices, active, slack_s)
         if window:
             stimulator = presenter.stimulator if presenter else None
-            scene = Scene(activity, step, self.operator, self._badge, stimulator, choices, time_s)
+            routes = (r for r in self.profile.routes if r.to_hub and r.mode == step.state.mode)
+            gestures = {r.action: spoken(r.wording) for r in routes if activity.feedback}
+            scene = Scene(
+                activity, step, self.operator, self._badge, stimulator, choices, gestures, time_s
+            )
             time_s = window.show(scene)
         if presenter:
             presenter.flipped(time_s)
@@ -198,7 +202,10 @@ class Session:
     def _badge(self) -> str:
         if self.venue.player == "recorded":
             return "Recorded pilot"
-        return "Simulated pilot" if self._info and self._info.simulated else ""
+        if self._info and self._info.simulated:
+            return "Simulated pilot"
+        model = self.hub.run.model if self.hub.run else None
+        return "Model of the simulated pilot: calibrate" if model and model.info.simulated else ""
 
     def _began(self, stimulus: Stimulus) -> None:
         self.hub.put(Presented(stimulus=stimulus))

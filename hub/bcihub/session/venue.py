@@ -20,11 +20,11 @@ if TYPE_CHECKING:
 
 _FLICKER_WARNING = (
     "This profile uses flicker or flashing, which can cause seizures in people with "
-    "photosensitive epilepsy. Stop at once if anyone feels unwell. "
-    "Set 'photosensitive: true' in the profile to refuse it."
+    "photosensitive epilepsy. If anyone feels unwell, press Esc. "
+    "Set 'photosensitive' in the profile to refuse it."
 )
-# Each counts for those before it: a warning in a terminal is not one that the pilot has seen.
-_WARNED = ("printed", "shown", "confirmed")
+# A warning in a terminal is not one that the pilot has seen.
+_WARNED = ("printed", "confirmed")
 _SHOW_WARNING_S = 5.0
 
 
@@ -59,17 +59,19 @@ class Venue:
         self._warn_of_flicker()
 
     def _warn_of_flicker(self) -> None:
-        needed = 0 if self.window is None else 2 if self.player == "pilot" else 1
-        notes = [self.profile.folder / f"flicker-warning-{each}" for each in _WARNED]
-        if any(note.exists() for note in notes[needed:]):
+        printed, confirmed = (self.profile.folder / f"flicker-warning-{each}" for each in _WARNED)
+        # A stand-in pilot's window may have another audience each time, and so always warns.
+        watched = self.window is not None and self.player != "pilot"
+        note = confirmed if self.window and not watched else printed
+        if note.exists() and not watched:
             return
         self.operator.warn(_FLICKER_WARNING)
         if self.window:
             self.operator.headline = "Flicker warning: waiting for the go-ahead"
-            wait_s = _SHOW_WARNING_S if needed == 1 else float("inf")
+            wait_s = _SHOW_WARNING_S if watched else float("inf")
             self.show_message("Flickering light ahead", [_FLICKER_WARNING], wait_s)
         if not self.operator.quitting:
-            write_atomic(notes[needed], b"")
+            write_atomic(note, b"")
 
     def show_message(self, title: str, lines: Sequence[str], wait_s: float) -> None:
         """Keep a message in the window until someone goes on, or the time is up."""

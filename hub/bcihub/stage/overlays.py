@@ -67,15 +67,19 @@ def state(view: pygame.Surface, scene: Scene) -> None:
         lines = ["Nothing is sent until a person releases it."]
         card(view, "Emergency stop", lines, "R: release    Esc: quit", draw.BAD)
     elif step.state.standby:
-        card(view, "Standby", ["Give your wake signal to go on."], "P: wake    Esc: quit")
+        card(view, "Standby", _how(scene, "To wake", "wake"), "P: wake    Esc: quit")
     elif step.state.phase == "paused":
-        card(view, "Paused", [], "P: go on    Esc: quit")
+        card(view, "Paused", _how(scene, "To go on", "resume", "pause"), "P: go on    Esc: quit")
     elif scene.activity.countdown_s == 0:
         card(view, "Almost there", [sentence(reason)], "", draw.WARNING)
     elif reason == "signal lost":
         card(view, "Signal lost", ["Everything has stopped. Reconnecting…"], "", draw.WARNING)
     if operator.notices and now_s() - operator.notices[-1][0] < _NOTICE_S:
         _toast(view, operator.notices[-1][1])
+
+
+def _how(scene: Scene, purpose: str, *orders: str) -> list[str]:
+    return [f"{purpose}: {scene.gestures[each]}" for each in orders if each in scene.gestures][:1]
 
 
 def sentence(words: str) -> str:

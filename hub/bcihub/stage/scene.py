@@ -1,7 +1,7 @@
 """All that one frame of the window shows."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from bcihub.api import Choice, Stimulator
 from bcihub.engine.engine import Step
@@ -18,5 +18,7 @@ class Scene:
     badge: str = ""
     stimulator: Stimulator | None = None
     choices: Sequence[Choice] = ()
+    #: How the pilot gives each order to the hub, such as {"pause": "hold feet"}.
+    gestures: Mapping[str, str] = field(default_factory=dict)
     #: When the frame is expected on the screen.
     time_s: float = 0.0

@@ -128,7 +128,8 @@ def _footer(surface: pygame.Surface, scene: Scene, unit: float) -> None:
     width, height = surface.get_size()
     y = 0.865 * height
     over = scene.step.state.phase == "over"
-    keys = ["Enter: play again" if over else "P: pause", "F: full screen", "Esc: quit"]
+    again = " or ".join(filter(None, ("Enter", scene.gestures.get("next"))))
+    keys = [f"{again}: play again" if over else "P: pause", "F: full screen", "Esc: quit"]
     if scene.badge != "Keyboard":
         keys.insert(1, "Space: emergency stop")
     draw.text(surface, "     ".join(keys), (0.985 * width, y), 13 * unit, draw.MUTED, "midright")

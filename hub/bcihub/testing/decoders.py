@@ -56,7 +56,10 @@ class DecoderChecks(Checks[Decoder]):
 
     def _find_task(self, plugin: type[Decoder]) -> Task:
         """The first that the decoder does not refuse."""
-        why = f"No paradigm for {' or '.join(plugin.families) or 'it'} is installed."
+        why = (
+            f"No installed paradigm is of the family {' or '.join(plugin.families)}. "
+            "The built-in families are imagery, ssvep and erp."
+        )
         for design in [self.subject.design] if self.subject.design else _designs_for(plugin):
             task = Task(design, _CAP, _RATE_HZ)
             try:

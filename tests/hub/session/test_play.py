@@ -6,6 +6,9 @@ import pytest
 
 from bcihub.api import read_recording
 from bcihub.profile import load_profile
+from bcihub.session import play as play_module
+from bcihub.session.performer import Performer
+from bcihub.session.playing import COUNTDOWN_S
 from bcihub.session.recorded_pilot import recorded_pilot
 from simulated import PROFILE, trained, write_profile
 from support import bcihub, bcihub_json, data
@@ -133,3 +136,20 @@ def test_flicker_is_warned_of_once_and_cca_needs_no_calibration(tmp_path):
         "green",
         "purple",
     }
+
+
+def test_a_pilot_starts_the_next_game_by_an_intent_but_not_by_their_last_effort(
+    tmp_path, monkeypatch
+):
+    """The stand-in keeps up its right hand throughout, as if to boost and then to ask for more."""
+    rounds = iter([30.0, 0.0])
+    monkeypatch.setattr(play_module, "_linger_s", lambda venue, runs: next(rounds))
+    monkeypatch.setattr(Performer, "aim", lambda self, wanted, routes, step: "right_hand")
+    found = bcihub_json(
+        *race(write_profile(tmp_path, PROFILE + "  hub: {right_hand: next}"), "--seed", 0)
+    )
+    first, _ = found["runs"]
+    shown_s = (
+        bcihub_json("inspect", first["recording"])["duration_s"] - first["time_s"] - COUNTDOWN_S
+    )
+    assert 4 < shown_s < 30

@@ -144,12 +144,12 @@ def _last_day(folder: Path) -> str | None:
 
 
 def _has_model(profile: Profile) -> bool:
-    """True also for a decoder that needs none."""
+    """True also for a decoder that needs none. The simulated pilot's is of no use to a person."""
     try:
-        find_model(profile, None, lambda warning: None)
+        model = find_model(profile, None, lambda warning: None)
     except UserError:
         return False
-    return True
+    return model is None or is_simulated(profile) or not model.info.simulated
 
 
 def _playable(profile: Profile) -> list[dict[str, str]]:

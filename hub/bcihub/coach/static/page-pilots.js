@@ -23,7 +23,7 @@ function pilotCard({ id, name, last_day }) {
     "a.card.pilot",
     { href: pageOf(id) },
     h("span.badge", { "aria-hidden": "true" }, [...name][0].toUpperCase()),
-    h("", h("h2", name), hint(last_day ? `Last trained ${longDate(last_day)}` : "Not trained yet")),
+    h("", h("h2", name), hint(last_day ? `Last active ${longDate(last_day)}` : "No runs yet")),
   );
 }
 
