@@ -3,11 +3,11 @@
 import math
 
 
-def chance_limit(trials: int, classes: int) -> float:
-    """The accuracy that guessing stays at or under 95 times in 100 (binomial)."""
+def chance_limit(trials: int, classes: int, confidence: float = 0.95) -> float:
+    """The accuracy that guessing stays at or under, with that confidence (binomial)."""
     from scipy.stats import binom
 
-    return float(binom.ppf(0.95, trials, 1 / classes)) / trials if trials else 1.0
+    return float(binom.ppf(confidence, trials, 1 / classes)) / trials if trials else 1.0
 
 
 def bits_per_selection(accuracy: float, choices: int) -> float:

@@ -10,6 +10,9 @@ from bcihub.training.summary import Summary
 from bcihub.training.trials import Trial
 from bcihub.training.validation import Track
 
+# Folds share their trials, so luck swings a validated score further than a binomial says.
+# The upper end of the two-sided 95% range makes up for that.
+_CONFIDENCE = 0.975
 _ESTIMATED = (
     "The recordings do not say which items each stimulus held, "
     "so accuracy against repetitions is an estimate."
@@ -47,7 +50,7 @@ def assess(tracks: Sequence[Track], design: Design) -> Summary:
     predicted = [classes[i] for i in readings.argmax(axis=1)]
     return Summary(
         cv_balanced_accuracy=scores.balanced_accuracy(labels, predicted),
-        chance_limit=scores.balanced_chance_limit(labels, len(classes)),
+        chance_limit=scores.balanced_chance_limit(labels, len(classes), _CONFIDENCE),
         trials={name: labels.count(name) for name in classes},
         confusion=confusion.tolist(),
         separability=_separability(readings, truth),

@@ -33,9 +33,9 @@ class OperatingPoint(Schema):
 
 
 def default_threshold(design: Design) -> float:
-    """For use without rest data: well over half way from guessing to certain."""
+    """For use without rest data: 0.7 for two classes, as the 2016 Cybathlon winners had."""
     even = 1 / len(design.classes)
-    return _SELECTION_THRESHOLD if design.locked else round(even + 0.6 * (1 - even), 2)
+    return _SELECTION_THRESHOLD if design.locked else round(even + 0.4 * (1 - even), 2)
 
 
 def operating_points(

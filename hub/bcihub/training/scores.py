@@ -23,10 +23,12 @@ def balanced_accuracy(labels: Sequence[str], predicted: Sequence[str]) -> float:
     return statistics.fmean(right[label] / total for label, total in totals.items())
 
 
-def balanced_chance_limit(labels: Sequence[str], classes: int) -> float:
+def balanced_chance_limit(labels: Sequence[str], classes: int, confidence: float = 0.95) -> float:
     """With unequal classes the rare ones set the noise, so they count as fewer trials."""
     totals = Counter(labels).values()
-    return chance_limit(round(len(totals) ** 2 / sum(1 / total for total in totals)), classes)
+    return chance_limit(
+        round(len(totals) ** 2 / sum(1 / total for total in totals)), classes, confidence
+    )
 
 
 def area_under_curve(scores: Array, is_target: Sequence[bool]) -> float | None:

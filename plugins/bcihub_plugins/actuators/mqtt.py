@@ -42,7 +42,7 @@ class TopicMessages(Messages):
 class Mqtt(MessageActuator[_Publication]):
     """Publishes commands to an MQTT broker, for lights, doors and other home automation."""
 
-    requires: ClassVar[dict[str, str]] = {"paho.mqtt": "bcihub[mqtt]"}
+    requires: ClassVar[dict[str, str]] = {"paho.mqtt": "paho-mqtt>=2.1"}
 
     class Options(MessageOptions[_Publication]):
         actions: dict[Name, TopicMessages] = Field(  # type: ignore[assignment]

@@ -23,7 +23,7 @@ _ADDRESSES = ("serial_port", "mac_address", "serial_number", "ip_address", "ip_p
 class BrainFlow(Driver):
     """OpenBCI, Muse and the other headsets that BrainFlow supports."""
 
-    requires: ClassVar[dict[str, str]] = {"brainflow": "bcihub[brainflow]"}
+    requires: ClassVar[dict[str, str]] = {"brainflow": "brainflow>=5.16"}
 
     class Options(Driver.Options):
         board: str = Field(
