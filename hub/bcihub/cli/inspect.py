@@ -37,8 +37,9 @@ def command(
         names = split_labels(labels)
         recording = open_recording(path, discover(), names, unit, rate_hz, only_to_look=True)
         info, times_s = recording.info, recording.times_s
-        # The hub's own recordings are opened untouched, and so unchecked.
-        warnings = [*recording.warnings, *(health_warnings(recording) if recording.journal else ())]
+        # Opening one of the hub's own recordings checks only its electrodes.
+        more = health_warnings(recording) if recording.journal else ()
+        warnings = list(dict.fromkeys([*recording.warnings, *more]))
         events = Counter(each.text for each in recording.markers)
         duration_s = (
             float(np.ptp(np.nan_to_num(times_s[[0, -1]], posinf=0, neginf=0))) + 1 / info.rate_hz
