@@ -7,6 +7,7 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator
+from types import SimpleNamespace
 
 os.environ.update(SDL_VIDEODRIVER="dummy", SDL_AUDIODRIVER="dummy", PYGAME_HIDE_SUPPORT_PROMPT="1")
 
@@ -15,8 +16,13 @@ import pygame
 from rich.console import Console
 from rich.table import Table
 
-from bcihub.api import Command, Game, Setup, UserError
+from bcihub.api import Command, Frame, Game, Setup, UserError
 from bcihub.discovery import discover
+from bcihub.engine.engine import Step
+from bcihub.engine.routing import State
+from bcihub.runtime.operator import Operator
+from bcihub.stage.scene import Scene
+from bcihub.stage.window import open_window
 
 FRAMES = 1200
 # Longer than a real frame, so that these frames cover a minute of play.
@@ -48,6 +54,30 @@ def play(name: str, game: Game, screen: pygame.Surface) -> Iterator[float]:
         game.close()
 
 
+def whole_window() -> Iterator[float]:
+    """The race with the hub's own strip of evidence bars, as `bcihub play` shows it."""
+    game = discover().plugin(Game, "race")()
+    game.start(Setup(simulated=True))
+    actions = {each.name: each for each in game.actions() if each.kind != "silent"}
+    activity = SimpleNamespace(
+        draw=lambda surface, step: game.draw(surface),
+        actions=actions,
+        feedback=True,
+        countdown_s=None,
+    )
+    with open_window(print, fullscreen=False, exact_timing=False) as window:
+        window.pacer.period_s = 0.0
+        for frame in range(FRAMES):
+            game.advance(STEP_S, {})
+            evidence = dict.fromkeys(actions, frame % 40 / 50)
+            control = Frame(0.0, evidence=evidence, thresholds=dict.fromkeys(actions, 0.8))
+            scene = Scene(
+                activity, Step(control, (), State(), False), Operator(), "Simulated pilot"
+            )
+            started_s = time.perf_counter()
+            yield 1000 * (window.show(scene) - started_s)
+
+
 def summary(times_ms: list[float]) -> list[str]:
     """The first frame stands apart, because it paints what the others reuse."""
     return [f"{ms:.2f}" for ms in (*np.percentile(times_ms[1:], (50, 99)), times_ms[0])]
@@ -65,6 +95,7 @@ def main() -> None:
             table.add_row(name, *summary(list(play(name, game(), screen))))
         except UserError as error:
             table.add_row(name, error.cause)
+    table.add_row("race, whole window at 1280x720", *summary(list(whole_window())))
     Console().print(table)
 
 
