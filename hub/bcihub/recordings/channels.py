@@ -53,6 +53,11 @@ def check_rate(rate_hz: float) -> None:
         )
 
 
+def same_rate(first_hz: float, second_hz: float) -> bool:
+    """Amplifiers miss their nominal rate by less than this, and the filters hardly notice."""
+    return abs(first_hz / second_hz - 1) <= 0.005
+
+
 def labelled(channels: Sequence[str], labels: Sequence[str]) -> list[str]:
     """`channels`, renamed by `labels`. A source that has those names keeps its own order."""
     names = list(channels)

@@ -10,7 +10,7 @@ import numpy as np
 from bcihub.api import Array, Chunk, Driver, Marker, StreamInfo, UserError, now_s
 from bcihub.profile.schema import Signal
 from bcihub.recordings import eeg_layout, microvolt_factor
-from bcihub.recordings.channels import check_rate, hidden_roles
+from bcihub.recordings.channels import check_rate, hidden_roles, same_rate
 from bcihub.runtime.timeline import Timeline
 
 _READ_S = 0.1
@@ -18,7 +18,6 @@ _READ_S = 0.1
 _FIRST_LOOK_S = 0.5
 _FIRST_LOOK_SAMPLES = 110
 _FIRST_SAMPLES_S = 5.0
-_RATE_TOLERANCE = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +147,7 @@ def _refuse_changes(before: StreamInfo, found: StreamInfo) -> None:
     changes = []
     if found.name != before.name:
         changes.append(f"the name '{found.name}' in place of '{before.name}'")
-    if abs(found.rate_hz / before.rate_hz - 1) > _RATE_TOLERANCE:
+    if not same_rate(found.rate_hz, before.rate_hz):
         changes.append(f"{found.rate_hz:g} Hz in place of {before.rate_hz:g} Hz")
     if missing := [name for name in before.channels if name not in found.channels]:
         changes.append(f"{', '.join(missing)} missing")

@@ -6,6 +6,7 @@ import numpy as np
 
 from bcihub.api import Recording, UserError, channel_name, suggest
 from bcihub.profile import Profile
+from bcihub.recordings.channels import same_rate
 from bcihub.training.trials import Labelled
 
 
@@ -33,7 +34,7 @@ def training_channels(
     left_out: set[str] = set()
     for source in sources:
         info = source.recording.info
-        if abs(info.rate_hz / first.recording.info.rate_hz - 1) > 0.005:
+        if not same_rate(info.rate_hz, first.recording.info.rate_hz):
             raise UserError(
                 f"{first.file} has {first.recording.info.rate_hz:g} Hz, "
                 f"and {source.file} has {info.rate_hz:g} Hz.",

@@ -17,12 +17,11 @@ from bcihub.engine.engine import Decoding
 from bcihub.engine.levels import Baseline
 from bcihub.engine.rules import HUB, Rules
 from bcihub.profile import Profile
+from bcihub.recordings.channels import same_rate
 from bcihub.training.budget import OperatingPoint, choose, default_threshold
 from bcihub.training.summary import Summary
 
 VERSION = 1
-# Amplifiers miss their nominal rate by less than this, and the filters hardly notice.
-_RATE_TOLERANCE = 0.005
 
 
 class Origin(Schema):
@@ -73,7 +72,7 @@ class ModelInfo(Schema):
         return f"it needs {', '.join(extra)}, which the profile leaves out" if extra else None
 
     def check_signal(self, signal: StreamInfo, source: str) -> None:
-        if abs(signal.rate_hz / self.rate_hz - 1) > _RATE_TOLERANCE:
+        if not same_rate(signal.rate_hz, self.rate_hz):
             raise UserError(
                 f"The model was trained at {self.rate_hz:g} Hz, "
                 f"and {source} has {signal.rate_hz:g} Hz.",
