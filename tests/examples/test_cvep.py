@@ -62,8 +62,9 @@ def test_a_file_without_codes_is_refused(tmp_path):
     assert (result.code, "must be an .npz with" in result.err) == (2, True)
 
 
-def test_it_decodes_recorded_people(tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "benchmarks")
-    accuracies = runpy.run_path(str(ROOT / "benchmarks/cvep.py"))["accuracies"]
+def test_it_decodes_recorded_people(tmp_path):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(ROOT / "benchmarks")
+        accuracies = runpy.run_path(str(ROOT / "benchmarks/cvep.py"))["accuracies"]
     scores = [accuracies(data(f"cvep/sub-0{n}.npz"), tmp_path)[0] for n in (1, 2)]
     assert np.mean(scores) >= 0.85
