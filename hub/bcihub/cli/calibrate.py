@@ -1,20 +1,12 @@
 """bcihub calibrate"""
 
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
 from bcihub.cli import output
 from bcihub.cli.train import show_training
 
 
 def command(
     profile: output.ProfileArgument,
-    model: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Where to save it. By default, in the pilot's folder."),
-    ] = None,
+    model: output.SaveModelOption = None,
     headless: output.HeadlessFlag = False,
     seed: output.SeedOption = None,
     fullscreen: output.FullscreenFlag = False,

@@ -22,6 +22,10 @@ ModelOption = Annotated[
         metavar="FILE", help="The model to use. By default, the pilot's newest that fits."
     ),
 ]
+SaveModelOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Where to save it. By default, in the pilot's folder."),
+]
 HeadlessFlag = Annotated[
     bool,
     typer.Option("--headless", help="No window. A simulated or recorded pilot runs at full speed."),

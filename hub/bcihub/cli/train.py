@@ -1,6 +1,5 @@
 """bcihub train"""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -11,10 +10,7 @@ from bcihub.cli import output
 def command(
     profile: output.ProfileArgument,
     recordings: output.RecordingsArgument,
-    model: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Where to save it. By default, in the pilot's folder."),
-    ] = None,
+    model: output.SaveModelOption = None,
     decoder: Annotated[
         str | None, typer.Option(metavar="NAME", help="Another decoder than the profile's.")
     ] = None,

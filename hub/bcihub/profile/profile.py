@@ -51,6 +51,11 @@ class Profile:
     def pilot(self) -> str:
         return self.settings.pilot
 
+    @property
+    def flickers(self) -> bool:
+        """True if its stimuli flicker or flash on the screen."""
+        return self.stimulator is not None and self.stimulator.plugin.visual
+
     def game(self, name: str) -> Use[Game]:
         """The game of that name, with this profile's options for it."""
         name = self.registry.entry("game", name).name

@@ -48,8 +48,8 @@ class Reloader:
                 self._hub.put(NewRules(rules=rules, profile=run.profile.text))
 
     def _refuse(self, error: Exception) -> None:
-        flickers = self.profile.stimulator and self.profile.stimulator.plugin.visual
-        if flickers and isinstance(error, DocumentError) and error.place == ("photosensitive",):
+        photosensitive = isinstance(error, DocumentError) and error.place == ("photosensitive",)
+        if photosensitive and self.profile.flickers:
             self._hub.give_up("The profile now says photosensitive, so the run was ended.")
         else:
             self._hub.report(f"The last good profile stays in use. {in_words(error)}")

@@ -18,7 +18,7 @@ from bcihub.runtime.operator import Operator
 from bcihub.session.calibrating import Calibrating
 from bcihub.session.calibration_plan import game_plan, plan
 from bcihub.session.choices import actions_by_intent, grid, intent_choices
-from bcihub.session.play import random_seed
+from bcihub.session.play import seed_or_random
 from bcihub.session.playing import game_setup
 from bcihub.session.session import open_session
 from bcihub.session.venue import Venue, open_venue
@@ -45,7 +45,7 @@ def calibrate(
     """The document that `bcihub calibrate` prints."""
     if save_to:
         check_destination(save_to)
-    seed = _SEED_OFFSET + (random_seed() if seed is None else seed)
+    seed = _SEED_OFFSET + seed_or_random(seed)
     with open_venue(profile, operator, headless, fullscreen) as venue:
         recording, complete = _record(venue, seed, progress)
         if not complete:

@@ -10,7 +10,7 @@ from bcihub.profile import Profile
 from bcihub.runtime.operator import Operator
 from bcihub.session.activity import Activity
 from bcihub.session.choices import actions_by_intent, intent_choices
-from bcihub.session.play import random_seed
+from bcihub.session.play import seed_or_random
 from bcihub.session.session import Session, open_session
 from bcihub.session.venue import open_venue
 from bcihub.training.model import Model
@@ -80,8 +80,7 @@ def control(
         )
     if not profile.actuators:
         operator.warn("The profile has no actuators, so nothing will be sent.")
-    visual = bool(profile.stimulator and profile.stimulator.plugin.visual)
-    hidden = headless or not (window or visual)
+    hidden = headless or not (window or profile.flickers)
     # At full speed and without an end, a stand-in pilot would only fill the disk.
     real_time = not (headless and seconds)
     with (
@@ -89,7 +88,7 @@ def control(
         open_session(venue) as session,
     ):
         activity = _Controlling(session, seconds or math.inf)
-        info = session.prepare(random_seed() if seed is None else seed, list(activity.choices()))
+        info = session.prepare(seed_or_random(seed), list(activity.choices()))
         run = session.begin("control", model)
         session.carry_out(activity)
     return {

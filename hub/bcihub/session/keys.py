@@ -10,7 +10,7 @@ from bcihub.engine.routing import State
 from bcihub.profile import Profile
 from bcihub.runtime.operator import Operator, quit_on_signals
 from bcihub.session.activity import Activity
-from bcihub.session.play import random_seed
+from bcihub.session.play import run_entry, seed_or_random
 from bcihub.session.playing import COUNTDOWN_S
 from bcihub.stage.scene import Scene
 from bcihub.stage.speech import Voice
@@ -75,7 +75,7 @@ def play_with_keys(
 ) -> dict[str, Any]:
     from bcihub.stage.window import open_window
 
-    use, seed = profile.game(name), random_seed() if seed is None else seed
+    use, seed = profile.game(name), seed_or_random(seed)
     runs: list[dict[str, Any]] = []
     baselines = None
     with quit_on_signals(operator), open_window(operator.order, fullscreen, False) as window:
@@ -97,11 +97,8 @@ def play_with_keys(
                     time_s = window.show(Scene(activity, step, operator, "Keyboard"))
                     activity.advance(time_s - before_s, step)
                     before_s = time_s
-                result, baselines = game.result(), dict(game.baselines()) or None
-                own = {"seed": seed + len(runs), "time_s": game.time_s, "finished": result.finished}
-                runs.append(
-                    {**result.details, **own, "recording": None, "commands": activity.commands}
-                )
+                runs.append(run_entry(game, seed + len(runs), game.result(), activity.commands))
+                baselines = dict(game.baselines()) or None
     return {
         "game": use.name,
         "player": "keys",

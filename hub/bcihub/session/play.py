@@ -4,11 +4,12 @@ import math
 import secrets
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from bcihub.api import Game
+from bcihub.api import Game, Result
 from bcihub.history import RunSummary, save_summary
 from bcihub.profile import Profile
 from bcihub.runtime.operator import Operator
@@ -21,8 +22,8 @@ from bcihub.training.model import Model
 _LINGER_S = 12.0
 
 
-def random_seed() -> int:
-    return secrets.randbelow(1_000_000)
+def seed_or_random(seed: int | None) -> int:
+    return secrets.randbelow(1_000_000) if seed is None else seed
 
 
 def play(
@@ -43,7 +44,7 @@ def play(
     stand_in = None
     if pilot_from:
         stand_in = recorded_pilot(profile, pilot_from, model, operator.warn)
-    seed = random_seed() if seed is None else seed
+    seed = seed_or_random(seed)
     results: list[dict[str, Any]] = []
     baselines = None
     with (
@@ -104,11 +105,13 @@ def _one_run(
         save_summary(run.path, summary)
     except OSError as error:
         session.operator.notify(f"The results could not be saved: {error.strerror}.")
-    own = {
-        "seed": seed,
-        "time_s": game.time_s,
-        "finished": result.finished,
-        "recording": str(run.path),
-        "commands": playing.commands,
-    }
-    return {**summary.details, **own}, playing.wants_another
+    entry = run_entry(game, seed, replace(result, details=summary.details), playing.commands)
+    return entry | {"recording": str(run.path)}, playing.wants_another
+
+
+def run_entry(
+    game: Game, seed: int, result: Result, commands: list[dict[str, Any]]
+) -> dict[str, Any]:
+    """One of the document's `runs`. The hub's keys win over any of the game's with their names."""
+    own = {"seed": seed, "time_s": game.time_s, "finished": result.finished}
+    return {**result.details, **own, "recording": None, "commands": commands}

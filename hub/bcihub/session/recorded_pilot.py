@@ -82,7 +82,7 @@ def recorded_pilot(
                 f"{source.file} has other channels or another rate than {sources[0].file}.",
                 "Make a pilot from recordings of one set-up.",
             )
-        if model and source.fingerprint in {each.sha256 for each in model.info.recordings}:
+        if model and model.info.trained_on(source.fingerprint):
             warn(
                 f"The model was trained on {source.file}, the same recording: results are too good."
             )

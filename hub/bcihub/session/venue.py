@@ -94,17 +94,16 @@ def open_venue(
 ) -> Iterator[Venue]:
     driver = stand_in or driver_of(profile)
     check_confirmed(profile)
-    visual = bool(profile.stimulator and profile.stimulator.plugin.visual)
     with ExitStack() as stack:
         stack.enter_context(quit_on_signals(operator))
         window = None
         if not headless:
             from bcihub.stage.window import open_window
 
-            window = stack.enter_context(open_window(operator.order, fullscreen, visual))
+            window = stack.enter_context(open_window(operator.order, fullscreen, profile.flickers))
             if window is None:
                 operator.warn("There is no display, so this runs headless.")
-        if window is None and visual and not isinstance(driver, Pilot):
+        if window is None and profile.flickers and not isinstance(driver, Pilot):
             raise UserError(
                 "This profile's stimuli need a window, and there is none.",
                 "Run it on a screen, without --headless.",

@@ -101,7 +101,7 @@ def _warn_about(source: Labelled, model: Model | None, warn: Callable[[str], Non
         warn(f"{source.file}: {text}")
     if not source.trials:
         warn(str(no_trials(source, "this profile's intents")))
-    if model and source.fingerprint in {each.sha256 for each in model.info.recordings}:
+    if model and model.info.trained_on(source.fingerprint):
         warn(f"The model was trained on {source.file}, so its scores there are too good.")
 
 

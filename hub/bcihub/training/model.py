@@ -71,6 +71,9 @@ class ModelInfo(Schema):
         extra = [name for name in self.channels if allowed and name.lower() not in allowed]
         return f"it needs {', '.join(extra)}, which the profile leaves out" if extra else None
 
+    def trained_on(self, fingerprint: str) -> bool:
+        return any(each.sha256 == fingerprint for each in self.recordings)
+
     def check_signal(self, signal: StreamInfo, source: str) -> None:
         if not same_rate(signal.rate_hz, self.rate_hz):
             raise UserError(
