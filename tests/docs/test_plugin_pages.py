@@ -11,7 +11,7 @@ from bcihub.store.settings import discover
 from plugin_packages import code_blocks, run_line, run_tests, scratch_site
 from support import ROOT
 
-TUTORIAL, REFERENCE = ROOT / "docs/plugins.md", ROOT / "docs/contract.md"
+TUTORIAL, REFERENCE = ROOT / "docs/reference/plugins.md", ROOT / "docs/reference/contract.md"
 
 
 def test_the_tutorial_ends_in_a_wheel(tmp_path, monkeypatch):

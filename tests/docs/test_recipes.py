@@ -7,7 +7,7 @@ from plugin_packages import code_blocks
 from simulated import write_profile
 from support import ROOT
 
-RECIPES = code_blocks(ROOT / "docs/recipes.md", "yaml")
+RECIPES = code_blocks(ROOT / "docs/reference/recipes.md", "yaml")
 
 
 @pytest.mark.parametrize("recipe", RECIPES, ids=range(len(RECIPES)))

@@ -7,7 +7,7 @@ from support import ROOT
 
 def promises():
     """Each paragraph and table row after the checklist. Quoted paragraphs are limits."""
-    text = (ROOT / "docs/safety.md").read_text("utf-8").partition("names its tests.")[2]
+    text = (ROOT / "docs/reference/safety.md").read_text("utf-8").partition("names its tests.")[2]
     for block in re.sub(r"(?s)```.*?```", "", text).strip().split("\n\n"):
         if block.startswith("|"):
             yield from block.splitlines()[2:]

@@ -78,7 +78,7 @@ def test_what_is_nearer_hides_a_lamp(tmp_path, between, seen):
 
 
 def test_every_piece_of_furniture_is_built_and_documented(tmp_path):
-    manual = (ROOT / "docs/games/wheelchair.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/games/wheelchair.md").read_text(encoding="utf-8")
     assert all(f"`{sign}` {name}" in manual for sign, name in FURNITURE.items())
     signs = "".join(FURNITURE)
     course = read_course(course_file(tmp_path, signs, signs, "@1".ljust(len(signs), ".")))

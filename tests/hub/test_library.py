@@ -16,7 +16,7 @@ from plugin_packages import code_blocks, scratch_site
 from recording_files import write_own
 from support import ROOT, bcihub_json
 
-PAGE = ROOT / "docs/library.md"
+PAGE = ROOT / "docs/reference/library.md"
 CHANNELS = ("C3", "Cz", "C4")
 
 

@@ -254,7 +254,7 @@ def test_a_sound_plugin_passes_checks_that_can_fail_and_are_documented(plugin):
     assert {each.status for each in checks.values()} == {"passed"}, checks
     failing = {name for each, name, _ in FAULTY if issubclass(plugin, each)}
     assert set(checks) - failing <= {"options are validated"}
-    reference = (ROOT / "docs/contract.md").read_text("utf-8")
+    reference = (ROOT / "docs/reference/contract.md").read_text("utf-8")
     assert [name for name in checks if name not in reference] == []
 
 

@@ -159,7 +159,9 @@ def pilot_at(desktop, tmp_path, monkeypatch):
     hubs = []
 
     def started(word, model, seed=3):
-        (recipe,) = [each for each in code_blocks(ROOT / "docs/recipes.md", "yaml") if word in each]
+        (recipe,) = [
+            each for each in code_blocks(ROOT / "docs/reference/recipes.md", "yaml") if word in each
+        ]
         driver = {"use": "simulated", **trained().profile.driver.options.model_dump(mode="json")}
         for old, new in (
             ("driver: lsl", f"driver: {driver}"),
