@@ -19,18 +19,29 @@ _STEPS = {"next": 1, "previous": -1}
 class PointerOptions(Game.Options):
     """The options of a game that can be scanned."""
 
-    step_s: float = Field(2.0, ge=0.3, le=20, description="Scanning: seconds on each row or cell.")
+    step_s: float = Field(
+        2.0,
+        ge=0.3,
+        le=20,
+        description="In scanning, the highlight stays on each place for this many seconds.",
+    )
     lag_s: float = Field(
         2.0,
         ge=0,
         le=10,
-        description="Scanning: the seconds that the pilot usually takes from seeing a "
-        "highlight to selecting. About 2 for imagery; 0 for a key or a muscle switch.",
+        description="In scanning, the pilot usually takes this many seconds from seeing a "
+        "highlight to selecting it: about 2 with imagery, and 0 with a key. Raise it if they keep "
+        "getting the place after the one that they meant, and lower it if they get the one "
+        "before.",
     )
     rest_s: float = Field(
-        3.0, ge=0, le=30, description="Scanning: seconds to let go after each selection."
+        3.0,
+        ge=0,
+        le=30,
+        description="In scanning, the pilot has this many seconds to let go after a selection. "
+        "Nothing can be selected in that time.",
     )
-    speak_scan: bool = Field(False, description="Scanning: say each row and cell aloud.")
+    speak_scan: bool = Field(False, description="In scanning, say each highlighted place aloud.")
 
 
 class Pointer(ABC):

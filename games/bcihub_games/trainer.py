@@ -16,10 +16,10 @@ class Trainer(Game):
             0,
             ge=0,
             le=1,
-            description="The share of errors that is forgiven at first. It fades to nothing by "
-            "the last turn, and the run is kept apart from unassisted ones.",
+            description="This share of the pilot's errors, from 0 to 1, is forgiven at first. The "
+            "help fades to nothing by the end, and the run is kept apart from those without help.",
         )
-        sound: bool = Field(True, description="Play a sound for each reward.")
+        sound: bool = Field(True, description="Play a sound for each star or crossing.")
 
     options: Options
     state: Turns

@@ -12,9 +12,18 @@ from pydantic import Field
 from bcihub.api import UserError
 
 PortName = Annotated[
-    str, Field(description="The port, such as COM3 or /dev/ttyACM0. 'bcihub devices' lists them.")
+    str,
+    Field(
+        description="Give the port that the device is plugged into, such as COM3 or /dev/ttyACM0. "
+        "'bcihub devices' lists the ports."
+    ),
 ]
-Baud = Annotated[int, Field(ge=50, le=4_000_000, description="The speed that the device expects.")]
+Baud = Annotated[
+    int,
+    Field(
+        ge=50, le=4_000_000, description="Give the speed that the device expects, in bits a second."
+    ),
+]
 
 _WRITE_TIMEOUT_S = 0.05
 

@@ -11,10 +11,13 @@ Host = Annotated[
     str,
     Field(
         min_length=1,
-        description="The name or address of the computer to send to. 127.0.0.1 is this one.",
+        description="Give the name or the address of the computer or device to send to. 127.0.0.1 "
+        "is this computer.",
     ),
 ]
-Port = Annotated[int, Field(ge=1, le=65535, description="The port that it listens on.")]
+Port = Annotated[
+    int, Field(ge=1, le=65535, description="Give the port on which that program or device listens.")
+]
 
 
 class UdpLink:

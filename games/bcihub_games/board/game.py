@@ -53,31 +53,40 @@ class Board(Game):
 
     class Options(PointerOptions):
         board: FilePath | None = Field(
-            None, description="The path of your own board. Leave it out for the standard one."
+            None,
+            description="Give the path of your own board, starting from the profile's folder. "
+            "Leave it empty for the standard board.",
         )
         task: str = Field(
-            "", max_length=100, description="A text to copy, for a score. Empty for free use."
+            "",
+            max_length=100,
+            description="Give a text of up to 100 characters for the pilot to copy, to get a "
+            "score. Leave it empty for free use.",
         )
         words: Literal["english"] | FilePath | None = Field(
             None,
-            description="Offer words: 'english', or the path of a word list or a plain text "
-            "in any language. Leave it out for none.",
+            description="To offer whole words as the pilot spells, write english, or give the "
+            "path of a word list or a plain text in any language. Leave it empty to offer none.",
         )
         word_cells: int = Field(
-            6, ge=1, le=MAX_COLUMNS, description="How many words are offered at a time."
+            6, ge=1, le=MAX_COLUMNS, description="This many words are offered at a time."
         )
         learn_words: bool = Field(
             True, description="Remember the pilot's own words on this computer, and offer them."
         )
         language: str = Field(
             "",
-            description="The voice's language, such as de or pt-BR. Empty for the usual voice.",
+            description="Give the voice's language as a short tag, such as de or pt-BR. Leave it "
+            "empty for the computer's usual voice.",
         )
         call_words: str = Field(
-            "", max_length=200, description="What a call says. Empty for '… needs help.'"
+            "",
+            max_length=200,
+            description="A call for the carer says these words. If this is empty, it says that "
+            "the pilot needs help, in English.",
         )
         call_s: float = Field(
-            120, ge=5, le=3600, description="How many seconds a call for the carer goes on."
+            120, ge=5, le=3600, description="A call for the carer goes on for this many seconds."
         )
 
         @field_validator("language")

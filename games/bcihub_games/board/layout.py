@@ -24,20 +24,34 @@ _DO_LABELS = {"call": "Call carer", "end_call": "Stop calling"}
 class Signal(Schema):
     """A command for one of the profile's actuators."""
 
-    actuator: _Words
-    action: Name
+    actuator: _Words = Field(description="Name one of the profile's actuators.")
+    action: Name = Field(description="Name one of that actuator's actions.")
 
 
 class Cell(Schema):
     """What selecting a cell does. It may do several of these things."""
 
-    label: _Words | None = None
-    type: _Words | None = None
-    say: _Words | None = None
-    do: _Deed | None = None
-    send: Signal | None = None
-    open: _Words | None = None
-    picture: FilePath | None = None
+    label: _Words | None = Field(
+        None, description="The cell shows these words. Without them, it shows what it does."
+    )
+    type: _Words | None = Field(None, description="The cell adds this to the text.")
+    say: _Words | None = Field(None, description="The cell says this aloud.")
+    do: _Deed | None = Field(
+        None,
+        description="The cell edits or speaks the text, calls the carer, ends a call, or holds an "
+        "offered word.",
+    )
+    send: Signal | None = Field(
+        None,
+        description="The cell sends this action to this actuator, under the same safety rules as "
+        "any command.",
+    )
+    open: _Words | None = Field(None, description="The cell opens the grid of this name.")
+    picture: FilePath | None = Field(
+        None,
+        description="The cell shows this PNG, JPEG, GIF, BMP or WebP file above its label. The "
+        "path starts from the board's folder.",
+    )
 
     @model_validator(mode="before")
     @classmethod

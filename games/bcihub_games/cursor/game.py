@@ -20,15 +20,21 @@ class Cursor(Trainer):
     """Steer a comet up or down, into one of four gates."""
 
     class Options(Trainer.Options):
-        rounds: int = Field(6, ge=1, le=50, description="How many times each target comes.")
+        rounds: int = Field(
+            6, ge=1, le=50, description="Each of the four gates is the target this many times."
+        )
         aim_s: float = Field(
             2.5,
             ge=1,
             le=60,
-            description="The seconds for which a target shows before the cursor moves.",
+            description="The pilot sees the target for this many seconds before the comet moves.",
         )
         crossing_s: float = Field(
-            2, ge=1, le=20, description="The seconds that the cursor takes to cross."
+            2,
+            ge=1,
+            le=20,
+            description="The comet takes this many seconds to cross. It answers the pilot about a "
+            "second late, so a longer crossing leaves more room to correct.",
         )
 
     options: Options

@@ -20,9 +20,11 @@ class FeedbackBar(Trainer):
     """Lift a balloon by imagining a movement, and let it sink by resting."""
 
     class Options(Trainer.Options):
-        rounds: int = Field(6, ge=2, le=30, description="How many times to rest and then imagine.")
+        rounds: int = Field(
+            6, ge=2, le=30, description="The pilot rests and then imagines this many times."
+        )
         block_s: float = Field(
-            10, ge=4, le=60, description="The seconds that each rest and each imagery lasts."
+            10, ge=4, le=60, description="Each rest and each imagery lasts this many seconds."
         )
 
     options: Options

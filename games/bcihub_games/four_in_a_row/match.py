@@ -21,22 +21,32 @@ class MatchOptions(PointerOptions):
     """What a profile can set."""
 
     opponent: Opponent = Field(
-        "easy", description="The computer's strength, or 'mouse' for a person with the mouse."
+        "easy",
+        description="The pilot plays against the computer at easy, medium or hard. With mouse, "
+        "the opponent is a person who clicks on a column.",
     )
     opponent_name: str = Field(
-        "", max_length=40, description="What to call the opponent on the screen."
+        "",
+        max_length=40,
+        description="The screen calls the opponent by this name. If it is empty, that is "
+        "Computer, or Guest for a person.",
     )
     first: Literal["pilot", "opponent", "in_turn"] = Field(
-        "pilot", description="Who drops the first disc. 'in_turn' changes from game to game."
+        "pilot",
+        description="Choose who drops the first disc. With in_turn, that changes from game to "
+        "game.",
     )
     think_s: float = Field(
         5.0,
         ge=0,
         le=120,
-        description="Seconds to look at the board before the columns flash or are scanned.",
+        description="The pilot has this many seconds to look at the board before the columns "
+        "flash or are scanned. A pilot who steps from column to column need not wait.",
     )
     confirm: bool = Field(
-        False, description="Drop a disc only when its column is selected twice running."
+        False,
+        description="Drop a disc only when its column is selected twice running, so that one "
+        "false command drops nothing.",
     )
     sound: bool = Field(True, description="Play a sound for each disc and at the end.")
 

@@ -24,31 +24,48 @@ class Race(Game):
     """Run over coloured pads, sending each pad's command, as in the Cybathlon's BCI race."""
 
     class Options(Game.Options):
-        bots: int = Field(3, ge=0, le=LANES - 1, description="How many computer runners take part.")
-        bot_skill: float = Field(
-            0.5, ge=0, le=1, description="How good the bots are, from 0 (guessing) to 1 (a record)."
+        bots: int = Field(
+            3, ge=0, le=LANES - 1, description="This many computer runners take part."
         )
-        sound: bool = Field(True, description="Play a sound for each command and at the finish.")
+        bot_skill: float = Field(
+            0.5,
+            ge=0,
+            le=1,
+            description="With a skill of 0 the computer runners guess. With 0.5 they run near the "
+            "gold time of the 2016 Cybathlon, and with 1 near its record.",
+        )
+        sound: bool = Field(
+            True, description="Play a sound for each boost, for each stumble and at the finish."
+        )
         pads: tuple[Literal["green", "purple", "yellow", "grey"], ...] = Field(
-            (), description="Makes it a drill, with only these pads. Empty is the full race."
+            (),
+            description="Choose kinds of pad to make the race a drill with only those. Leave it "
+            "empty for the full race.",
         )
         pad_count: int = Field(
-            _FULL_COUNT, ge=4, le=_FULL_COUNT, description="How many pads a drill has."
+            _FULL_COUNT,
+            ge=4,
+            le=_FULL_COUNT,
+            description="The track has this many pads. With fewer than 16 it is a drill, which "
+            "wins no medal.",
         )
         udp_players: int = Field(
             0,
             ge=0,
             le=LANES,
-            description="Take Cybathlon commands by UDP for players 1 up to this number; 0 is off. "
-            "Player 1 is this pilot, and each further player replaces a bot.",
+            description="Players 1 up to this number can send their commands over the network, "
+            "and 0 turns that off. Player 1 is this pilot, and each further player replaces a "
+            "computer runner.",
         )
         udp_host: str = Field(
             "127.0.0.1",
             min_length=1,
-            description="The address to listen on. Players on other computers need this "
-            "computer's network address.",
+            description="The race listens for players at this address. For players on other "
+            "computers, give this computer's address on the network.",
         )
-        udp_port: int = Field(5555, ge=1, le=65535, description="The UDP port to listen on.")
+        udp_port: int = Field(
+            5555, ge=1, le=65535, description="The race listens for players on this UDP port."
+        )
 
     options: Options
     gives_cues = True

@@ -29,12 +29,28 @@ _COMPASS = ("north", "east", "south", "west")
 class _CourseFile(Schema):
     """What a course's YAML file may hold."""
 
-    version: int = Field(ge=1)
-    name: str = Field("", max_length=40)
-    facing: Literal["north", "east", "south", "west"] = "north"
-    out_and_back: bool = False
-    max_commands: int | None = Field(None, ge=1, le=1000)
-    plan: str
+    version: int = Field(ge=1, description="This is the version of the file's format. Write 1.")
+    name: str = Field(
+        "",
+        max_length=40,
+        description="The course has this title. If it is empty, the file's name is used.",
+    )
+    facing: Literal["north", "east", "south", "west"] = Field(
+        "north", description="The chair faces this way at the start. North is up the page."
+    )
+    out_and_back: bool = Field(
+        False,
+        description="The chair turns round by itself at the last checkpoint, and the pilot drives "
+        "back.",
+    )
+    max_commands: int | None = Field(
+        None,
+        ge=1,
+        le=1000,
+        description="The pilot may use this many commands for each way. If it is empty, the limit "
+        "is 22/14 of the fewest that will do, plus 2.",
+    )
+    plan: str = Field(description="Draw the floor here, with one sign for each square metre.")
 
 
 @dataclass(frozen=True)

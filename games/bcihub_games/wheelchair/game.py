@@ -52,22 +52,33 @@ class Wheelchair(Game):
         course: Literal["apartment", "studio", "house", "hall"] | FilePath = Field(
             "apartment",
             union_mode="left_to_right",
-            description="apartment, studio (short), house (long), hall (for steering), or the "
-            "path of your own course.",
+            description="Choose apartment, studio (a short first drive), house (a long tour) or "
+            "hall (for steering). Or give the path of your own course, starting from the "
+            "profile's folder.",
         )
         mode: Literal["auto", "step", "continuous", "steer"] = Field(
             "auto",
-            description="step: one metre or a quarter turn for each command. continuous: moves "
-            "while a command is held. steer: turns and rolls freely, by the axes. auto: step "
-            "for single selections, and steer if that axis is the only way to turn.",
+            description="With step, each command moves the chair one metre or a quarter turn. "
+            "With continuous, it moves while a command is held. With steer, it turns and rolls "
+            "freely by the axes. With auto, it steps for single selections, steers if that axis "
+            "is the only way to turn, and is otherwise continuous.",
         )
         speed_m_s: float = Field(
-            0.3, ge=0.1, le=1.5, description="The top speed, in metres a second."
+            0.3,
+            ge=0.1,
+            le=1.5,
+            description="At its top speed, the chair goes this many metres a second.",
         )
-        assist: bool = Field(False, description="Slow down and stop before obstacles.")
+        assist: bool = Field(
+            False,
+            description="Slow the chair down and stop it before obstacles. The run is then marked "
+            "as assisted.",
+        )
         hints: bool = Field(True, description="Show the shortest way and the next move.")
         speak: bool = Field(
-            True, description="Say checkpoints and bumps aloud, and in step mode the next move."
+            True,
+            description="Say checkpoints and bumps aloud, and in step mode the next move, so that "
+            "the pilot can drive with closed eyes.",
         )
 
     options: Options

@@ -10,7 +10,8 @@ T = TypeVar("T")
 
 # The safe state waits for a tap to end, so a tap must be short.
 TapSeconds = Annotated[
-    float, Field(ge=0, le=0.2, description="The time from press to release in a single tap.")
+    float,
+    Field(ge=0, le=0.2, description="A single tap lasts this many seconds, from press to release."),
 ]
 
 

@@ -33,14 +33,15 @@ class CorticalPeaks(Actuator):
         name: str = Field(
             "bcihub",
             min_length=1,
-            description="What the server calls this pilot, cut to 16 bytes. Each needs their own.",
+            description="The server shows the pilot under this name, cut to 16 bytes. Each pilot "
+            "needs a name of their own.",
         )
         repeat_hz: float = Field(
             28,
             ge=1,
             le=30,
-            description="How often a held input is sent. The server takes 30 commands a second, "
-            "and lags behind if more come.",
+            description="A held input is sent this many times a second. The server takes 30 "
+            "commands a second, and lags behind if more come.",
         )
 
     options: Options

@@ -17,22 +17,32 @@ _LEAD_OUT_S = 1.0
 class CrosshairOptions(Actuator.Options):
     """How the crosshair sweeps."""
 
-    sweep_s: float = Field(10, ge=1, le=120, description="How long a pass of the crosshair takes.")
+    sweep_s: float = Field(
+        10,
+        ge=1,
+        le=120,
+        description="A line of the crosshair takes this many seconds for one pass.",
+    )
     switch_lag_s: float = Field(
         1.5,
         ge=0,
         le=10,
-        description="How long the pilot's switch takes to fire. The crosshair goes back by as "
-        "much. Raise it if it stops too late.",
+        description="The pilot's switch takes this many seconds to fire, so a stopped line goes "
+        "back by as much. Raise it if the line stops too late.",
     )
     sweep_passes: int = Field(
         2,
         ge=1,
         le=3,
-        description="The crosshair's passes each way. Each is four times as fine as the last.",
+        description="The crosshair makes this many passes in each direction. Each pass is four "
+        "times as fine as the last.",
     )
     sweep_rounds: int = Field(
-        2, ge=1, le=10, description="How often a pass is offered before the crosshair gives up."
+        2,
+        ge=1,
+        le=10,
+        description="Each pass is offered this many times. Then the crosshair gives up, and does "
+        "not click.",
     )
 
 

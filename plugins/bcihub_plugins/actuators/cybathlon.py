@@ -36,9 +36,13 @@ class Cybathlon(Actuator):
     class Options(Actuator.Options):
         host: Host = "127.0.0.1"
         port: Port = 5555
-        player: int = Field(1, ge=1, le=4, description="The pilot's number in the game.")
+        player: int = Field(
+            1, ge=1, le=4, description="This is the pilot's player number in the game."
+        )
         game: Literal["brain-runners", "braindriver"] = Field(
-            "brain-runners", description="Which game listens. The hub's race is brain-runners."
+            "brain-runners",
+            description="Choose the game that gets the commands. The race in bcihub counts as "
+            "brain-runners.",
         )
 
     options: Options

@@ -40,8 +40,8 @@ class Cybathlon2024(Pad):
         port: Port = 59075
         wait_for_task: bool = Field(
             True,
-            description="Send only neutral until the game starts a task. Turn it off to join a "
-            "task that has begun.",
+            description="Nothing moves until the game starts a task. Turn this off to join a task "
+            "that has already begun.",
         )
 
     options: Options

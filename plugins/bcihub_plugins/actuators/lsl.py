@@ -15,9 +15,15 @@ class LslMarkers(Actuator):
     guarded = True
 
     class Options(Actuator.Options):
-        name: str = Field("bcihub-commands", min_length=1, description="The stream's name.")
+        name: str = Field(
+            "bcihub-commands",
+            min_length=1,
+            description="Other programs find the stream of commands under this name.",
+        )
         scope: Literal["machine", "network"] = Field(
-            "machine", description="Where the stream can be found. Use the same as the driver's."
+            "machine",
+            description="With machine, the stream can be found only on this computer, and with "
+            "network on others too. If the driver is lsl, give both the same scope.",
         )
 
     options: Options

@@ -20,14 +20,22 @@ _Sent = TypeVar("_Sent", contravariant=True)
 class Messages(Schema):
     """What one action sends."""
 
-    press: str = Field(min_length=1, description="Sent when the intent fires.")
+    press: str = Field(
+        min_length=1, description="This message is sent once when the pilot gives the command."
+    )
     release: str = Field(
-        "", description="Sent when the pilot lets go. Giving one makes this an action to hold."
+        "",
+        description="This message is sent when the pilot lets go, so the action can be held. "
+        "After a selection, which cannot be held, it follows in 'tap_s'.",
     )
     safe: str = Field(
-        "", description="Sent when the signal fails or the hub stops. Empty means 'release'."
+        "",
+        description="This message is sent when the signal fails or bcihub stops. If it is empty, "
+        "'release' is sent.",
     )
-    repeat: bool = Field(False, description="Send 'press' again while the pilot keeps it up.")
+    repeat: bool = Field(
+        False, description="Send 'press' again and again while the pilot keeps the intent up."
+    )
 
     def kind(self) -> Literal["hold", "tap", "once"]:
         if self.release:
@@ -38,17 +46,23 @@ class Messages(Schema):
 class MessageOptions(Actuator.Options, Generic[M]):
     actions: dict[Name, Messages] = Field(
         {},
-        description="Each action's messages. With none and no axes, any name is sent as it is.",
+        description="Give each action a name, and the messages that it sends. If there are no "
+        "actions and no axes, any action's name is sent as it is.",
     )
-    axes: dict[Name, Scale] = Field({}, description="Each axis's message, and its range.")
+    axes: dict[Name, Scale] = Field(
+        {},
+        description="Give each axis a name, a message with a number in it, and the range of that "
+        "number.",
+    )
     rate_hz: float = Field(
         10,
         ge=0.1,
         le=100,
-        description="How many values an axis sends in a second, at most. Neutral never waits.",
+        description="An axis sends at most this many values a second. A return to neutral is "
+        "always sent at once.",
     )
     safe: str = Field(
-        "", description="One more message for when the signal fails or the hub stops."
+        "", description="This further message is sent when the signal fails or bcihub stops."
     )
     tap_s: TapSeconds = 0.1
 

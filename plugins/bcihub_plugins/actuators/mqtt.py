@@ -38,7 +38,11 @@ class _Publication(NamedTuple):
 class TopicMessages(Messages):
     """What one action publishes, and where."""
 
-    topic: _Topic = Field("", description="Empty means the actuator's topic.")
+    topic: _Topic = Field(
+        "",
+        description="With MQTT, the messages go to this topic. If it is empty, they go to the "
+        "actuator's topic.",
+    )
 
 
 class TopicScale(Scale):
@@ -62,12 +66,19 @@ class Mqtt(MessageActuator[_Publication]):
         host: Host = "127.0.0.1"
         port: Port = 1883
         topic: _Topic = Field(
-            "bcihub/command", min_length=1, description="For actions that have none of their own."
+            "bcihub/command",
+            min_length=1,
+            description="Messages go to this topic, unless their action or axis has one of its "
+            "own.",
         )
         username: str = Field(
-            "", description=f"If the broker wants one. Put the password in {_PASSWORD_VARIABLE}."
+            "",
+            description="Give a user name if the broker asks for one. The password goes in the "
+            f"environment variable {_PASSWORD_VARIABLE}, and never in the profile.",
         )
-        tls: bool = Field(False, description="Encrypt the connection, usually on port 8883.")
+        tls: bool = Field(
+            False, description="Encrypt the connection. The broker's port is then usually 8883."
+        )
 
         def encode(self, text: str, action: str | None) -> _Publication:
             own_topic = (self.actions | self.axes)[action].topic if action else ""

@@ -24,7 +24,11 @@ class Osc(MessageActuator[bytes]):
         safe: str = Field(
             "/bcihub/safe", description=MessageOptions.model_fields["safe"].description
         )
-        probabilities: bool = Field(True, description="Also send the probabilities at every step.")
+        probabilities: bool = Field(
+            True,
+            description="Also send each intent's probability, from 0 to 1, at every decision. It "
+            "is 0 while control is blocked.",
+        )
 
         def encode(self, text: str, action: str | None) -> bytes:
             if not text.startswith("/"):

@@ -36,24 +36,27 @@ class PointerOptions(CrosshairOptions):
         150,
         gt=0,
         le=5000,
-        description="The pointer's pixels a second, with its axis all the way out.",
+        description="At full speed, the pointer moves this many pixels a second.",
     )
     wheel_speed: float = Field(
-        4, gt=0, le=50, description="The wheel's notches a second, with its axis all the way out."
+        4,
+        gt=0,
+        le=50,
+        description="At full speed, the mouse wheel turns this many notches a second.",
     )
     dwell_s: float | None = Field(
         None,
         ge=0.5,
         le=30,
-        description="Click once when the pilot has moved the pointer and then rested this long. "
-        "Empty means no such click.",
+        description="The mouse clicks once when the pilot has moved the pointer and then rested "
+        "for this many seconds. Leave it empty for no such click.",
     )
     dwell_stroke_px: float = Field(
         100,
         ge=1,
         le=2000,
-        description="How far the pointer must go without a stop before a dwell can click. "
-        "Raise it if drift at rest clicks.",
+        description="The pointer must move this many pixels without a stop before a rest can "
+        "click. Raise it if the pointer drifts and clicks by itself.",
     )
 
 

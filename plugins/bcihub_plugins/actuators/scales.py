@@ -12,17 +12,25 @@ _PLACE = "{value}"
 class Scale(Schema):
     """What one axis sends."""
 
-    message: str = Field(description=f"The message, with {_PLACE} in the place of the number.")
-    low: float | None = Field(
-        None, description="The number at -1. By default, as far from neutral as 'high' is."
+    message: str = Field(
+        description=f"This is the message to send, with {_PLACE} in the place of the number. In "
+        "hex, the number is one byte."
     )
-    neutral: float = Field(0, description="The number at rest, and in the safe state.")
-    high: float = Field(1, description="The number at 1.")
+    low: float | None = Field(
+        None,
+        description="This number is sent when the axis is at -1. If it is empty, it lies as far "
+        "from 'neutral' as 'high' does, on the other side.",
+    )
+    neutral: float = Field(
+        0, description="This number is sent at rest, and when the signal fails or bcihub stops."
+    )
+    high: float = Field(1, description="This number is sent when the axis is at 1.")
     decimals: int | None = Field(
         None,
         ge=0,
         le=6,
-        description="By default 2, or none if 'high' is 10 or more away from neutral.",
+        description="The number has this many decimals. If this is empty it has two, or none if "
+        "'high' is 10 or more away from 'neutral'.",
     )
 
     def text(self, value: float, as_byte: bool = False) -> str:

@@ -17,10 +17,14 @@ class Serial(MessageActuator[bytes]):
         port: PortName = ""
         baud: Baud = 115200
         format: Literal["text", "hex"] = Field(
-            "text", description="With hex, messages are bytes, written like A0 01 01 A2."
+            "text",
+            description="With text, each message is sent as it is written. With hex, each is a "
+            "row of bytes, written like A0 01 01 A2.",
         )
         ending: Literal["lf", "crlf", "cr", "none"] = Field(
-            "lf", description="What ends each text message."
+            "lf",
+            description="Each text message ends with a line feed (lf), a carriage return (cr), "
+            "both, or nothing. The device's manual says which it needs.",
         )
 
         def encode(self, text: str, action: str | None) -> bytes:

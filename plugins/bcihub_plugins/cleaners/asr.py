@@ -36,7 +36,12 @@ class Asr(Cleaner):
 
     class Options(Cleaner.Options):
         cutoff: float = Field(
-            10.0, ge=2, le=100, description="In standard deviations. Lower removes more, brain too."
+            10.0,
+            ge=2,
+            le=100,
+            description="Whatever is this many standard deviations larger than in the calibration "
+            "is removed. A lower number removes more artifacts, and more of the brain's signal "
+            "too.",
         )
 
     options: Options

@@ -36,7 +36,11 @@ class Blinks(Cleaner):
 
     class Options(Cleaner.Options):
         patterns: int = Field(
-            1, ge=1, le=3, description="1 removes blinks. More also remove glances, and more brain."
+            1,
+            ge=1,
+            le=3,
+            description="This many patterns of eye movement are removed. One removes blinks. More "
+            "also remove glances, and more of the brain's signal.",
         )
 
     options: Options

@@ -16,7 +16,8 @@ class Adaptive(Pipeline):
     class Options(Pipeline.Options):
         adapt: bool = Field(
             True,
-            description="Follow slow changes in the signal, as after putting the cap on again.",
+            description="Follow slow changes in the signal, as after the cap is put on again. "
+            "Turn this off to keep the model fixed during a run.",
         )
 
     options: Options

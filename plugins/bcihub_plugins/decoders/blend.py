@@ -50,7 +50,9 @@ class Blend(Decoder):
 
     class Options(Adaptive.Options):
         prior: FilePath | None = Field(
-            None, description="A file of other people's data, in place of the one in bcihub."
+            None,
+            description="Start from the other people's data in this file. Leave it empty to use "
+            "the data that comes with bcihub.",
         )
 
     families = ("imagery",)

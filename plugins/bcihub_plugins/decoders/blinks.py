@@ -48,8 +48,16 @@ class BlinkRuns(Decoder):
     needs_calibration = False
 
     class Options(Decoder.Options):
-        blinks: int = Field(4, ge=2, le=5, description="Blinks in a run. Fewer fire by accident.")
-        winks: int = Field(2, ge=2, le=3, description="Winks in a run.")
+        blinks: int = Field(
+            4,
+            ge=2,
+            le=5,
+            description="The pilot must blink this many times in quick succession. With fewer, "
+            "ordinary blinking gives more false commands.",
+        )
+        winks: int = Field(
+            2, ge=2, le=3, description="The pilot must wink this many times in quick succession."
+        )
 
     options: Options
     #: For each calibrated intent: the least size of a stroke in µV, and the longest period in s.

@@ -45,7 +45,13 @@ class CspLr(Pipeline):
     """Common spatial patterns and logistic regression, with one model for each pair of intents."""
 
     class Options(Pipeline.Options):
-        pairs: int = Field(3, ge=1, le=8, description="Pairs of spatial filters in each model.")
+        pairs: int = Field(
+            3,
+            ge=1,
+            le=8,
+            description="The decoder learns this many pairs of spatial filters for every two "
+            "intents. More pairs need a longer calibration.",
+        )
 
     options: Options
     families = ("imagery",)
@@ -92,7 +98,11 @@ class Hierarchical(CspLr):
 
     class Options(CspLr.Options):
         gate: float = Field(
-            0.8, gt=0, lt=1, description="How sure it must be that the pilot is not idle."
+            0.8,
+            gt=0,
+            lt=1,
+            description="The decoder must be this sure, from 0 to 1, that the pilot is not "
+            "resting before it favours any other intent.",
         )
 
     options: Options

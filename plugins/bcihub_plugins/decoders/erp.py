@@ -67,7 +67,13 @@ class Xdawn(_Epochs):
     """xDAWN spatial filters, judged by both their covariance and their time course."""
 
     class Options(_Epochs.Options):
-        filters: int = Field(2, ge=1, le=8, description="Spatial filters for each class.")
+        filters: int = Field(
+            2,
+            ge=1,
+            le=8,
+            description="The decoder learns this many spatial filters for attended stimuli, and "
+            "as many for the others.",
+        )
 
     options: Options
     bin_s = 0.0125
@@ -112,7 +118,11 @@ class Swlda(_Epochs):
 
     class Options(_Epochs.Options):
         max_features: int = Field(
-            60, ge=1, le=200, description="The most points, of channel and time, to use."
+            60,
+            ge=1,
+            le=200,
+            description="The decoder uses at most this many measurements, each from one electrode "
+            "at one moment after the stimulus.",
         )
 
     options: Options

@@ -35,10 +35,25 @@ class _Banded(MotorPipeline):
 
     class Options(MotorPipeline.Options):
         low_hz: float = Field(
-            7, ge=1, le=20, description="The lowest frequency. Below 7 Hz the eyes can steer."
+            7,
+            ge=1,
+            le=20,
+            description="The decoder looks at rhythms from this frequency up, in Hz. Below 7 Hz, "
+            "eye movements can pass for commands.",
         )
-        high_hz: float = Field(35, ge=24, le=45, description="The highest frequency.")
-        pairs: int = Field(2, ge=1, le=8, description="Pairs of spatial filters for each intent.")
+        high_hz: float = Field(
+            35,
+            ge=24,
+            le=45,
+            description="The decoder looks at rhythms up to this frequency, in Hz.",
+        )
+        pairs: int = Field(
+            2,
+            ge=1,
+            le=8,
+            description="The decoder learns this many pairs of spatial filters for each intent. "
+            "More pairs need a longer calibration.",
+        )
 
     options: Options
 

@@ -30,7 +30,11 @@ class _Correlator(Decoder):
 
     class Options(Decoder.Options):
         harmonics: int = Field(
-            3, ge=1, le=5, description="How many multiples of each flicker rate to listen for."
+            3,
+            ge=1,
+            le=5,
+            description="The decoder listens for this many multiples of each flicker's frequency, "
+            "counting the frequency itself.",
         )
 
     options: Options

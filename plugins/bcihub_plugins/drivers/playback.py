@@ -24,8 +24,12 @@ class Playback(Driver):
     """Plays a recording, with its markers, at real speed."""
 
     class Options(Driver.Options):
-        file: FilePath | None = Field(None, description="The recording to play.")
-        stream: str = Field("", description="The EEG stream to play, if the file has several.")
+        file: FilePath | None = Field(None, description="Give the path of the recording to play.")
+        stream: str = Field(
+            "",
+            description="If the file has several EEG streams, give the name or the number of the "
+            "one to play.",
+        )
 
     options: Options
     _recording: Recording | None = None

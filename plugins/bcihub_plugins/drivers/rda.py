@@ -35,10 +35,16 @@ class Rda(Driver):
 
     class Options(Driver.Options):
         host: str = Field(
-            "127.0.0.1", min_length=1, description="The computer on which Recorder runs."
+            "127.0.0.1",
+            min_length=1,
+            description="Give the name or the address of the computer on which Recorder runs. "
+            "127.0.0.1 is this computer.",
         )
         port: int = Field(
-            51244, ge=1, le=65535, description="51244 gives 32-bit samples, and 51234 16-bit ones."
+            51244,
+            ge=1,
+            le=65535,
+            description="Port 51244 gives 32-bit samples, and port 51234 gives 16-bit ones.",
         )
 
     options: Options

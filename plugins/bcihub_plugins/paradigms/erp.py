@@ -35,19 +35,38 @@ class Erp(Paradigm):
     p300_uv: ClassVar[float]
 
     class Options(Paradigm.Options):
-        intents: Intents = Field((), description="Leave empty to select among the game's choices.")
-        on_s: float = Field(0.1, ge=0.02, le=2, description="How long each stimulus lasts.")
-        off_s: float = Field(0.1, ge=0.02, le=1.4, description="The quiet between two stimuli.")
+        intents: Intents = Field(
+            (),
+            description="Name the things that the pilot can attend to. Leave it empty to select "
+            "among the game's own choices, which needs no mapping.",
+        )
+        on_s: float = Field(0.1, ge=0.02, le=2, description="Each flash lasts this many seconds.")
+        off_s: float = Field(
+            0.1,
+            ge=0.02,
+            le=1.4,
+            description="This many seconds pass between the end of one flash and the start of the "
+            "next.",
+        )
         repetitions: int = Field(
-            15, ge=1, le=50, description="The most rounds of stimuli that one selection takes."
+            15,
+            ge=1,
+            le=50,
+            description="One selection takes at most this many rounds. Every choice has its turn "
+            "in each round.",
         )
         stop_early: bool = Field(
             True,
-            description="Select as soon as it is sure, and nothing if it never is. "
-            "If off, the best choice is taken after the last round: "
-            "always with a calibration, and only if it is sure without one.",
+            description="Select as soon as bcihub is sure, and select nothing if it never is. If "
+            "this is off, the best choice is taken after the last round, even when the pilot is "
+            "not attending. With no calibration, it is still taken only if bcihub is sure.",
         )
-        pause_s: float = Field(2.5, ge=2, le=30, description="The rest after each selection.")
+        pause_s: float = Field(
+            2.5,
+            ge=2,
+            le=30,
+            description="The pilot rests for this many seconds after each selection.",
+        )
 
     options: Options
     _last_items: tuple[str, ...] = ()
@@ -135,7 +154,9 @@ class P300(Erp):
 
     class Options(Erp.Options):
         flashing: Literal["single", "row_column"] = Field(
-            "single", description="Flash one item at a time, or whole rows and columns of a grid."
+            "single",
+            description="With single, one choice flashes at a time. With row_column, whole rows "
+            "and columns do, which is quicker on a large grid.",
         )
 
     options: Options
@@ -166,10 +187,19 @@ class Tactile(Erp):
 
     class Options(Erp.Options):
         intents: Intents = Field(
-            ("left_thigh", "right_thigh", "belly", "neck"), description="One for each tactor."
+            ("left_thigh", "right_thigh", "belly", "neck"),
+            description="Give one name for each tactor, in the order of their channels.",
         )
-        on_s: float = Field(0.22, ge=0.02, le=2, description="How long each vibration lasts.")
-        off_s: float = Field(0.4, ge=0.02, le=1.4, description="The quiet between two of them.")
+        on_s: float = Field(
+            0.22, ge=0.02, le=2, description="Each vibration lasts this many seconds."
+        )
+        off_s: float = Field(
+            0.4,
+            ge=0.02,
+            le=1.4,
+            description="This many seconds pass between the end of one vibration and the start of "
+            "the next.",
+        )
 
     options: Options
 
@@ -181,8 +211,17 @@ class Auditory(Erp):
     sensory_site, p300_s, p300_uv = "FCz", 0.38, 12.0
 
     class Options(Erp.Options):
-        intents: Intents = Field(("low", "high"), description="One for each tone, lowest first.")
-        on_s: float = Field(0.15, ge=0.02, le=2, description="How long each tone lasts.")
-        off_s: float = Field(0.3, ge=0.02, le=1.4, description="The quiet between two tones.")
+        intents: Intents = Field(
+            ("low", "high"),
+            description="Give one name for each tone, from the lowest to the highest.",
+        )
+        on_s: float = Field(0.15, ge=0.02, le=2, description="Each tone lasts this many seconds.")
+        off_s: float = Field(
+            0.3,
+            ge=0.02,
+            le=1.4,
+            description="This many seconds pass between the end of one tone and the start of the "
+            "next.",
+        )
 
     options: Options

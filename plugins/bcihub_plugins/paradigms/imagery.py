@@ -19,17 +19,27 @@ class Imagery(Paradigm):
         intents: Intents = Field(
             ("right_hand", "left_hand"),
             min_length=1,
-            description="Two or more, with any names.",
+            description="Name two or more things that the pilot imagines. Any names will do, and "
+            "one of them may be rest.",
             examples=[
                 ("right_hand", "left_hand", "feet", "rest"),
                 ("both_hands", "tongue", "abdomen", "arithmetic"),
             ],
         )
         window_s: float = Field(
-            2.0, ge=0.25, le=9, description="How much signal each decision looks back on."
+            2.0,
+            ge=0.25,
+            le=9,
+            description="Each decision looks back on this many seconds of signal. A longer window "
+            "is steadier, and slower to answer.",
         )
         meanings: dict[Name, Literal["left_hand", "right_hand", "either_hand", "rest", "other"]] = (
-            Field({}, description="What your own intent names mean, to start from other people.")
+            Field(
+                {},
+                description="If your intents have names of your own, say what each means, as in "
+                "{push: left_hand}, so that the decoder can start from other people. A meaning is "
+                "left_hand, right_hand, either_hand, rest or other.",
+            )
         )
 
         @model_validator(mode="after")

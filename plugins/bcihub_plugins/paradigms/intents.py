@@ -22,9 +22,20 @@ Intents = Annotated[tuple[Name, ...], Field(max_length=64), AfterValidator(_dist
 class SlidingOptions(Paradigm.Options):
     """For paradigms that decide all the time, from a sliding window."""
 
-    intents: Intents = Field(min_length=1, description="Two or more, with any names.")
-    idle: Name | None = Field(None, description="The intent that sends nothing, if there is one.")
-    step_s: float = Field(0.05, ge=0.01, le=0.25, description="The time between decisions.")
+    intents: Intents = Field(
+        min_length=1, description="Name two or more intents. Any names will do."
+    )
+    idle: Name | None = Field(
+        None,
+        description="Name the intent that sends nothing, such as rest. Without one, nothing is "
+        "sent while the evidence is weak.",
+    )
+    step_s: float = Field(
+        0.05,
+        ge=0.01,
+        le=0.25,
+        description="This many seconds pass between one decision and the next.",
+    )
 
     @model_validator(mode="after")
     def _idle_is_an_intent(self) -> Self:

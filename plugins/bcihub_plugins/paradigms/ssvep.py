@@ -26,14 +26,21 @@ class Ssvep(Paradigm):
         intents: Intents = Field(
             ("left", "right"),
             min_length=1,
-            description="One for each target, and perhaps rest.",
+            description="Give one name for each flickering target. You may add one for rest, and "
+            "name it as 'idle'.",
             examples=[("left", "right", "forward", "rest")],
         )
         frequencies_hz: dict[Name, Annotated[float, Field(ge=4, le=60)]] = Field(
-            {"left": 13.0, "right": 17.0}, description="Each intent's flicker. Idle has none."
+            {"left": 13.0, "right": 17.0},
+            description="Say how many times a second each target flickers, from 4 to 60. Each "
+            "intent needs a frequency of its own, and the idle intent has none.",
         )
         window_s: float = Field(
-            3.0, ge=0.5, le=9, description="How much signal each decision looks back on."
+            3.0,
+            ge=0.5,
+            le=9,
+            description="Each decision looks back on this many seconds of signal. A longer window "
+            "is steadier, and slower to answer.",
         )
 
         @model_validator(mode="after")

@@ -27,7 +27,12 @@ class Switch(Paradigm):
     let_go_share: ClassVar[float]
 
     class Options(Paradigm.Options):
-        step_s: float = Field(0.05, ge=0.01, le=0.25, description="The time between decisions.")
+        step_s: float = Field(
+            0.05,
+            ge=0.01,
+            le=0.25,
+            description="This many seconds pass between one decision and the next.",
+        )
 
     def start(self, control: Control, choices: Sequence[str]) -> None:
         """Begin with every intent waiting to be let go."""
@@ -72,7 +77,10 @@ class Blink(Switch):
 
     class Options(Switch.Options):
         intents: tuple[Literal["blinks", "wink_left", "wink_right"], ...] = Field(
-            ("blinks",), min_length=1, description="Any of blinks, wink_left and wink_right."
+            ("blinks",),
+            min_length=1,
+            description="Choose what the pilot does: blinks for a quick run of blinks, and "
+            "wink_left or wink_right for two winks of that eye.",
         )
 
     options: Options

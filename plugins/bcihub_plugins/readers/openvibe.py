@@ -63,7 +63,11 @@ class OpenVibeReader(Reader):
     suffixes = (".ov",)
 
     class Options(Reader.Options):
-        stream: str = Field("", description="The signal's number among the file's streams, from 1.")
+        stream: str = Field(
+            "",
+            description="If the file has several signals, give the number of the one to read. The "
+            "file's streams are counted from 1.",
+        )
 
     options: Options
 

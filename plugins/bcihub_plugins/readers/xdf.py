@@ -29,7 +29,11 @@ class XdfReader(Reader):
     suffixes = (".xdf", ".xdfz", ".xdf.gz")
 
     class Options(Reader.Options):
-        stream: str = Field("", description="The EEG stream's name, source id or number.")
+        stream: str = Field(
+            "",
+            description="If the file has several EEG streams, give the name, the source id or the "
+            "number of the one to read.",
+        )
 
     options: Options
 

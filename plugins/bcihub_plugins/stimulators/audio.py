@@ -18,10 +18,16 @@ class _Sounding(Channelled):
     class Options(Channelled.Options):
         device: str = Field(
             "",
-            description="Part of the sound card's name, as 'bcihub devices' lists it. "
-            "Empty means the system's default.",
+            description="Give a part of the sound card's name, as 'bcihub devices' lists it. "
+            "Leave it empty for the computer's usual card.",
         )
-        volume: float = Field(0.3, gt=0, le=1, description="The level at strength 1. Start low.")
+        volume: float = Field(
+            0.3,
+            gt=0,
+            le=1,
+            description="Every stimulus is played at this share of the card's full level, from 0 "
+            "to 1. Start low.",
+        )
 
     options: Options
     _card: SoundCard | None = None
@@ -73,8 +79,12 @@ class Tones(_Sounding):
     """A tone for each choice, from low on the left to high on the right. Use headphones."""
 
     class Options(_Sounding.Options):
-        lowest_hz: float = Field(400, ge=100, le=8000, description="The first choice's pitch.")
-        highest_hz: float = Field(1800, ge=100, le=8000, description="The last choice's pitch.")
+        lowest_hz: float = Field(
+            400, ge=100, le=8000, description="The first choice's tone has this pitch, in Hz."
+        )
+        highest_hz: float = Field(
+            1800, ge=100, le=8000, description="The last choice's tone has this pitch, in Hz."
+        )
 
     options: Options
 
@@ -94,7 +104,11 @@ class AudioTactors(_Sounding):
 
     class Options(_Sounding.Options):
         frequency_hz: float = Field(
-            250, ge=20, le=1000, description="The vibration's frequency: see the tactor's data."
+            250,
+            ge=20,
+            le=1000,
+            description="The tactors vibrate this many times a second. Their data sheet says "
+            "which frequency suits them.",
         )
 
     options: Options

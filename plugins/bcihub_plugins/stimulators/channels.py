@@ -14,11 +14,14 @@ class Channelled(Stimulator):
     class Options(Stimulator.Options):
         channels: dict[Name, Annotated[int, Field(ge=1, le=64)]] = Field(
             {},
-            description="Each choice's channel, such as {left: 1, right: 2}. "
-            "Without it, the first choice gets channel 1, the second channel 2, and so on.",
+            description="Give every choice its channel, as in {left: 1, right: 2}. If this is "
+            "empty, the first choice gets channel 1, the second channel 2, and so on.",
         )
         strengths: dict[Name, Annotated[float, Field(ge=0, le=1)]] = Field(
-            {}, description="From 0 to 1 for each choice, so that all feel equally strong."
+            {},
+            description="Make single choices weaker, from 0 to 1, as in {back: 0.5}. The others "
+            "have strength 1. Match them until all feel alike, since the strongest would draw "
+            "attention by itself.",
         )
 
     options: Options

@@ -44,7 +44,11 @@ class _Tiles(Drawn):
 
     class Options(Stimulator.Options):
         brightness: float = Field(
-            1.0, ge=0.1, le=1, description="Lower is easier on the eyes, and harder to decode."
+            1.0,
+            ge=0.1,
+            le=1,
+            description="The tiles reach this share of the screen's full brightness. Lower is "
+            "easier on the eyes, and harder to decode.",
         )
 
     options: Options

@@ -44,27 +44,48 @@ class BrainFlow(Driver):
     class Options(Driver.Options):
         board: str = Field(
             "synthetic",
-            description="BrainFlow's name or number for it, such as cyton, cyton_daisy, "
-            "ganglion_native or muse_2. synthetic makes test signals, and needs no headset.",
+            description="Give BrainFlow's name or number for the headset, such as cyton, "
+            "cyton_daisy, ganglion_native, muse_2, muse_s, unicorn or crown. The board synthetic "
+            "makes test signals, and needs no headset.",
         )
-        serial_port: str = Field("", description="The dongle's port, such as COM3 or /dev/ttyUSB0.")
-        mac_address: str = Field("", description="Picks one of several Bluetooth headsets.")
-        serial_number: str = Field("", description="Picks one of several headsets by its name.")
-        ip_address: str = Field("", description="The address of a Wi-Fi board.")
-        ip_port: int = Field(0, ge=0, le=65535, description="A free local port for a Wi-Fi board.")
+        serial_port: str = Field(
+            "",
+            description="Give the port that the headset's dongle is plugged into, such as COM3 or "
+            "/dev/ttyUSB0.",
+        )
+        mac_address: str = Field(
+            "",
+            description="If several Bluetooth headsets are near, give the Bluetooth address of "
+            "the pilot's.",
+        )
+        serial_number: str = Field(
+            "",
+            description="If several headsets are near, give the serial number or the name of the "
+            "pilot's.",
+        )
+        ip_address: str = Field(
+            "", description="For a Wi-Fi headset, give its address on the network."
+        )
+        ip_port: int = Field(
+            0, ge=0, le=65535, description="For a Wi-Fi headset, give a free port of this computer."
+        )
         timeout: int = Field(
             0,
             ge=0,
             le=600,
-            description="Seconds to search for the headset. 0 leaves it to BrainFlow.",
+            description="The search for the headset goes on for this many seconds. With 0, "
+            "BrainFlow decides.",
         )
         other_info: str = Field(
-            "", description="What BrainFlow's page on the board says to put here."
+            "",
+            description="Leave this empty, unless BrainFlow's page on the headset says what to "
+            "put here.",
         )
         trigger_pins: tuple[int, ...] = Field(
             (),
-            description="A Cyton's digital pins that carry triggers, from 11, 12, 13, 17 and 18. "
-            "The first counts 1, the second 2, the third 4.",
+            description="List a Cyton's digital pins that carry triggers, from 11, 12, 13, 17 and "
+            "18. In an event's code, the first counts 1, the second 2 and the third 4. The board "
+            "then sends no accelerometer.",
         )
 
         @field_validator("ip_address")

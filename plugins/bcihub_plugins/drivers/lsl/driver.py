@@ -29,16 +29,26 @@ class Lsl(Driver):
 
     class Options(Driver.Options):
         name: str = Field(
-            "", description="The stream's name or source id. Needed only if there are several."
+            "",
+            description="Give the stream's name or source id if there are several streams. bcihub "
+            "then lists them, and does not guess.",
         )
-        type: str = Field("EEG", description="The stream's type.")
+        type: str = Field(
+            "EEG",
+            description="Only streams of this type are taken, in capitals or not. If it is not "
+            "set, a known maker's own type will do too, such as a Unicorn's Data.",
+        )
         markers: tuple[str, ...] | None = Field(
             None,
-            description="The names of the marker streams to record. "
-            "Without it, all are recorded; with [], none.",
+            description="List the marker streams to record, or write [] for none. They may start "
+            "later than bcihub. Without a list, all streams of markers, events, triggers or "
+            "stimuli are recorded.",
         )
         scope: Literal["machine", "network"] = Field(
-            "machine", description="Where to look: on this computer, or on the whole network."
+            "machine",
+            description="With machine, only this computer is searched. With network, other "
+            "computers are too: then set 'name' and 'markers', or a neighbour's streams may be "
+            "taken.",
         )
 
         @field_validator("markers", mode="before")

@@ -29,18 +29,43 @@ class SimulatedPilot(Pilot):
     """A simulated pilot with plausible scalp EEG. Needs no headset."""
 
     class Options(Pilot.Options):
-        skill: float = Field(0.8, ge=0, le=1, description="0 has no control, and 1 is an expert.")
+        skill: float = Field(
+            0.8,
+            ge=0,
+            le=1,
+            description="With a skill of 0 the simulated pilot has no control, and with 1 it is "
+            "an expert. The default is better than most people.",
+        )
         skills: dict[Way, Annotated[float, Field(ge=0, le=1)]] = Field(
             {},
-            description="Its skill in single ways of control, such as {imagery: 0, ssvep: 0.9}. "
-            "Blink and jaw are 1 unless they are named here.",
+            description="Give it another skill in single ways of control, as in {imagery: 0, "
+            "ssvep: 0.9}. The other ways are p300, tactile, auditory, blink and jaw. Blink and "
+            "jaw are 1 unless they are named here.",
         )
         channels: tuple[Annotated[str, AfterValidator(_on_the_cap)], ...] = Field(
-            _CAP, min_length=1, max_length=128, description="The electrodes on its cap."
+            _CAP,
+            min_length=1,
+            max_length=128,
+            description="The simulated cap has these electrodes.",
         )
-        rate_hz: int = Field(250, ge=125, le=4000, description="Samples a second.")
-        mains_hz: float = Field(50.0, ge=50, le=60, description="The mains frequency.")
-        blinks_per_minute: float = Field(6.0, ge=0, le=60, description="How often it blinks.")
+        rate_hz: int = Field(
+            250,
+            ge=125,
+            le=4000,
+            description="The simulated headset gives this many samples a second.",
+        )
+        mains_hz: float = Field(
+            50.0,
+            ge=50,
+            le=60,
+            description="The simulated signal has a mains hum of this frequency, in Hz.",
+        )
+        blinks_per_minute: float = Field(
+            6.0,
+            ge=0,
+            le=60,
+            description="The simulated pilot blinks this many times a minute without meaning to.",
+        )
 
     options: Options
     _rng: np.random.Generator | None = None
