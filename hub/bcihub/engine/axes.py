@@ -11,6 +11,9 @@ from bcihub.engine.rules import Push, Route
 _REPEAT_S = 0.25
 _LONGEST_STEP_S = 0.25
 
+#: An axis goes by its target and its action.
+_Axis = tuple[str, str]
+
 
 @dataclass(frozen=True)
 class AxisValue:
@@ -41,29 +44,30 @@ class Axes:
 
     def __init__(self) -> None:
         self._pushes: list[tuple[Route, Push]] = []
+        self._intents: dict[_Axis, tuple[str, ...]] = {}
+        #: For each push, the smoothed lead that `deflection` takes.
         self._leads: list[float] = []
         self._longest_s = math.inf
         self._last_s = 0.0
         #: When each intent began to move an axis, since the pilot was last seen to rest from it.
         self._moving_since_s: dict[str, float] = {}
-        #: The last command of each axis that is not neutral, by its target and action.
-        self._sent: dict[tuple[str, str], Command] = {}
+        #: The last command of each axis that is not neutral.
+        self._sent: dict[_Axis, Command] = {}
         #: Whether the last step stopped an axis that had moved for too long.
         self.cut_short = False
 
     def set_routes(self, routes: Sequence[Route], longest_s: float | None) -> None:
         """Go on from neutral with the axes among these routes. None moves for over `longest_s`."""
         self._pushes = [(route, route.axis) for route in routes if route.axis]
+        self._intents = {(r.target, r.action): r.axis_intents for r, _ in self._pushes}
         self._leads = [0.0] * len(self._pushes)
         self._longest_s = longest_s or math.inf
 
     @property
     def values(self) -> tuple[AxisValue, ...]:
         """Every axis, as last sent."""
-        lines = {(r.target, r.action): r.wording for r, _ in self._pushes}
         return tuple(
-            AxisValue(*key, tuple(wording.split(" vs ")), self._value_of(key))
-            for key, wording in lines.items()
+            AxisValue(*key, intents, self._value_of(key)) for key, intents in self._intents.items()
         )
 
     def steer(
@@ -71,9 +75,11 @@ class Axes:
     ) -> list[Command]:
         """The moves for one step. An intent with no probability leaves its axis neutral."""
         step_s, self._last_s, self.cut_short = time_s - self._last_s, time_s, False
-        sums: dict[tuple[str, str], tuple[float, str]] = {}
+        # For each axis: where its pushes move it, and the wording of the last of them.
+        sums: dict[_Axis, tuple[float, str]] = {}
         moving: set[str] = set()
-        forced: set[tuple[str, str]] = set()
+        # The axes that the hub holds at neutral, so that no intent is named for the move.
+        forced: set[_Axis] = set()
         for number, (route, push) in enumerate(self._pushes):
             intent, key, part = route.intents[0], (route.target, route.action), 0.0
             if intent in probabilities and route.target not in barred:
@@ -81,7 +87,7 @@ class Axes:
                 share = smoothing_share(step_s, push.smoothing_s)
                 self._leads[number] += share * (lead - self._leads[number])
                 part = deflection(self._leads[number], push)
-                # A block also empties the smoothing, and must not pass for letting go.
+                # A veto also empties the smoothing, and must not pass for letting go.
                 if part or deflection(lead, push):
                     moving.add(intent)
             else:
@@ -106,10 +112,10 @@ class Axes:
         sent, self._sent, self.cut_short = self._sent, {}, False
         return [Command(time_s, *key, "move") for key in sent]
 
-    def _value_of(self, key: tuple[str, str]) -> float:
+    def _value_of(self, key: _Axis) -> float:
         return self._sent[key].value if key in self._sent else 0.0
 
-    def _move(self, time_s: float, key: tuple[str, str], total: float, by: str) -> Command | None:
+    def _move(self, time_s: float, key: _Axis, total: float, by: str) -> Command | None:
         # Adding 0 turns -0.0 into 0.0.
         value, before = round(min(1.0, max(-1.0, total)), 2) + 0.0, self._sent.get(key)
         is_due = before is not None and time_s - before.time_s >= _REPEAT_S

@@ -2,19 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from bcihub.api import Array, Control, Decision, Decoder, Paradigm, Reading, Stimulus
 from bcihub.engine.conditioning import Conditioned
-from bcihub.engine.gate import Gate, Veto
-from bcihub.engine.windows import Windows
-
-#: Takes a sliding window's time, the window, which is valid only during the call, and its veto.
-#: The engine's thread calls it at every step, so it must return within a fraction of a millisecond.
-OnWindow = Callable[[float, Array, Veto | None], None]
+from bcihub.engine.gate import Gate
 
 
 def checked_probabilities(decoder: Decoder, window: Array) -> Array:
@@ -29,20 +24,12 @@ def checked_probabilities(decoder: Decoder, window: Array) -> Array:
 class Decider(ABC):
     """Turns each block of filtered signal into a decision. There is one type for each design."""
 
-    def __init__(
-        self,
-        paradigm: Paradigm,
-        decoder: Decoder,
-        control: Control,
-        on_window: OnWindow | None = None,
-    ) -> None:
+    def __init__(self, paradigm: Paradigm, decoder: Decoder, control: Control) -> None:
         self._paradigm = paradigm
         self._decoder = decoder
-        self._on_window = on_window
         self.design = design = paradigm.design()
         # A profile may list the intents in another order than the model was trained in.
         self._order = [decoder.task.design.classes.index(name) for name in design.classes]
-        self.windows = Windows(decoder.task, len(decoder.bands_hz()))
         self.control = control
         self.choices: Sequence[str] = design.intents
         self.weights: Mapping[str, float] = {}
@@ -57,7 +44,7 @@ class Decider(ABC):
         self._last = Decision()
         #: The probabilities that the paradigm last decided on, by class.
         self.trusted: Mapping[str, float] = {}
-        self._empty = True
+        self._has_evidence = False
 
     def expect(self, stimulus: Stimulus) -> None:  # noqa: B027
         """Take note of a stimulus that was presented."""
@@ -71,7 +58,7 @@ class Decider(ABC):
 
     def _decide(self, reading: Reading) -> Decision:
         decision = self._paradigm.decide(reading)
-        self._empty = False
+        self._has_evidence = True
         self.trusted = dict(zip(self.design.classes, reading.probabilities.tolist(), strict=True))
         self._last = replace(decision, intent=None, done=False)
         return decision

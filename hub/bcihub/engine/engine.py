@@ -1,8 +1,8 @@
 """The one engine for live use, replay and scoring. Its clock is the sample stream."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class Step:
     fault: str | None = None
     held_too_long: bool = False
     #: The intents that can fire although the frame is blocked, as their own input is clean.
-    still_heard: frozenset[str] = field(default_factory=frozenset)
+    still_heard: frozenset[str] = frozenset()
     #: The failed electrodes that control is doing without.
     missing: tuple[str, ...] = ()
     #: True if the actuators must be in their safe state for that, although a game goes on.
@@ -129,16 +129,7 @@ class Engine:
             self._frame = replace(self._frame, evidence={}, held=None)
         vetoes = self._vetoes(time_s)
         self._frame = replace(self._frame, intent=None, blocked=self._why_blocked(vetoes))
-        return Step(
-            frame=self._frame,
-            commands=commands,
-            state=self._router.state,
-            halted=self._halted(vetoes),
-            missing=self._missing,
-            devices_barred=bool(self._router.barred),
-            axes=self._router.axes.values,
-            only_steering=self._router.only_steering,
-        )
+        return self._report(commands, vetoes)
 
     def _step(self, samples: Array, times_s: Array) -> Step:
         time_s = float(times_s[-1])
@@ -158,22 +149,32 @@ class Engine:
             blocked=self._why_blocked(vetoes),
             quality=_merged(each.quality for each in self._inputs),
         )
+        return self._report(
+            commands,
+            vetoes,
+            readings=heard[0].readings,
+            selection_done=any(each.done for each in decisions),
+            bridged=heard[0].bridged,
+            fault=_first(each.fault for each in heard),
+            held_too_long=bool(overdue) or self._router.axes.cut_short,
+        )
+
+    def _report(
+        self, commands: Sequence[Command], vetoes: Sequence[Veto | None], **of_a_block: Any
+    ) -> Step:
+        """How things stand. `of_a_block` has the fields of a step that no event has."""
         halted = self._halted(vetoes)
         return Step(
             frame=self._frame,
             commands=commands,
             state=self._router.state,
             halted=halted,
-            readings=heard[0].readings,
-            selection_done=any(each.done for each in decisions),
-            bridged=heard[0].bridged,
-            fault=_first(each.fault for each in heard),
-            held_too_long=bool(overdue) or self._router.axes.cut_short,
             missing=self._missing,
             devices_barred=bool(self._router.barred),
             axes=self._router.axes.values,
             only_steering=self._router.only_steering,
             still_heard=frozenset() if halted or not vetoes[0] else self._clean_intents(vetoes),
+            **of_a_block,
         )
 
     def _route(

@@ -30,8 +30,8 @@ _BLINK_S = 0.25
 _LONGEST_SWING_S = 10.0
 # A pilot who was tense in calibration has high limits, under which a clench could pass. So a fast
 # level this large counts too, if it is this many times that of the last seconds.
-_BURST_UV = 15.0
-_BURST = 2.0
+_SURGE_UV = 15.0
+_SURGE = 2.0
 _RECENT_S = 10.0
 
 
@@ -100,7 +100,7 @@ class _Swings:
         return faulty
 
 
-class _Bursts:
+class _Surges:
     """Finds the channels whose fast level has suddenly become large."""
 
     def __init__(self) -> None:
@@ -108,11 +108,11 @@ class _Bursts:
         self._last_s = -math.inf
 
     def follow(self, time_s: float, fast_uv: Array) -> np.ndarray:
-        """Take each channel's fast level, and say whether it is a burst."""
+        """Take each channel's fast level, and say whether it is a surge."""
         step_s, self._last_s = min(abs(time_s - self._last_s), 1.0), time_s
         recent_uv = fast_uv if self._recent_uv is None else self._recent_uv
-        limit_uv = np.maximum(_BURST * recent_uv, _BURST_UV)
-        # A burst counts only up to the limit, so it takes seconds to get used to one.
+        limit_uv = np.maximum(_SURGE * recent_uv, _SURGE_UV)
+        # A surge counts only up to the limit, so it takes seconds to get used to one.
         counted_uv = np.minimum(fast_uv, limit_uv)
         self._recent_uv = recent_uv + step_s / _RECENT_S * (counted_uv - recent_uv)
         return fast_uv > limit_uv
@@ -146,7 +146,7 @@ class Gate:
         self._widest_span[self._eyes] *= 2
         self._window_s = window_s
         self._gain = _Gain()
-        self._bursts = _Bursts()
+        self._surges = _Surges()
         self._until_s = dict.fromkeys(("bad", "artifact", "blink"), -math.inf)
         self._vetoes: dict[str, Veto] = {}
         self._all_good = dict.fromkeys(channels, "good")
@@ -161,11 +161,11 @@ class Gate:
         self.faulty = np.zeros(len(channels), dtype=bool)
         #: Channels that count as noisy whatever their levels.
         self.straying: list[int] = []
-        #: Words to add to the reason for which a failed electrode blocks.
+        #: Words to add to the reason of a failed electrode's veto.
         self.remark = ""
 
     def excuse(self, missing: Sequence[int]) -> None:
-        """Let no fault of these channels block, as they are being rebuilt from the others."""
+        """Raise no veto for these channels' faults, as they are being rebuilt from the others."""
         self._relied_on = self._needed.copy()
         self._relied_on[list(missing)] = False
 
@@ -201,7 +201,7 @@ class Gate:
                 tense = after[FAST] / gain > _MUSCLE
                 # A model of format version 1 has no treated levels, and keeps its one limit.
                 if treated is not None:
-                    tense |= self._bursts.follow(time_s, treated[FAST])
+                    tense |= self._surges.follow(time_s, treated[FAST])
                 found = self._artifact(time_s, tense, ratios[SLOW] / gain, after[SLOW] / gain)
         if found:
             self.raise_veto(time_s, found)

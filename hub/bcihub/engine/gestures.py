@@ -23,8 +23,7 @@ class _Fired:
 
     intent: str
     time_s: float
-    #: The number of its input.
-    source: int
+    input_number: int
 
 
 class Gestures:
@@ -49,10 +48,10 @@ class Gestures:
         self._waiting: str | None = None
 
     def update(
-        self, time_s: float, intent: str | None, held: str | None, source: int
+        self, time_s: float, intent: str | None, held: str | None, input_number: int
     ) -> list[Route]:
         """The routes that fire now. `intent` fires again and again while it is `held`."""
-        effort = self._efforts[source]
+        effort = self._efforts[input_number]
         fresh = intent is not None and intent != effort.held
         if fresh or held != effort.held:
             effort.hold_due_s = time_s + self._rules.hold_s if fresh and held else math.inf
@@ -61,25 +60,25 @@ class Gestures:
 
         fired: list[Route] = []
         if intent is not None:
-            newest = _Fired(intent, time_s, source)
+            newest = _Fired(intent, time_s, input_number)
             fired += self._fresh(newest) if fresh else self._repeat(newest)
         if time_s >= effort.hold_due_s and held and ((held,), True) in self._routes:
             fired += self._routes[(held,), True]
             effort.hold_due_s, effort.quiet_until_s = math.inf, math.inf
-            self._forget_sequence(source)
+            self._forget_sequence(input_number)
         if self._waiting and not self._may_go_on(time_s, self._waiting):
             fired += self._plain(self._waiting)
             self._waiting = None
         return fired
 
-    def forget(self, source: int, keep_sequence: bool) -> None:
+    def forget(self, input_number: int, keep_sequence: bool) -> None:
         """Forget what one input keeps up, and unless `keep_sequence`, a sequence that it began."""
-        self._efforts.pop(source, None)
+        self._efforts.pop(input_number, None)
         if not keep_sequence:
-            self._forget_sequence(source)
+            self._forget_sequence(input_number)
 
-    def _forget_sequence(self, source: int) -> None:
-        if self._previous and self._previous.source == source:
+    def _forget_sequence(self, input_number: int) -> None:
+        if self._previous and self._previous.input_number == input_number:
             self._previous = self._waiting = None
 
     def _fresh(self, newest: _Fired) -> list[Route]:
@@ -91,7 +90,9 @@ class Gestures:
             and newest.time_s - first.time_s <= self._rules.sequence_s
         ):
             # The second intent lingers, and must not send its own command straight after.
-            self._efforts[newest.source].quiet_until_s = newest.time_s + self._rules.sequence_s
+            self._efforts[newest.input_number].quiet_until_s = (
+                newest.time_s + self._rules.sequence_s
+            )
             self._previous = self._waiting = None
             return sequence
         self._previous = newest
@@ -101,7 +102,7 @@ class Gestures:
         return self._plain(overtaken) if overtaken else []
 
     def _repeat(self, newest: _Fired) -> list[Route]:
-        if newest.time_s < self._efforts[newest.source].quiet_until_s or self._waiting:
+        if newest.time_s < self._efforts[newest.input_number].quiet_until_s or self._waiting:
             return []
         self._previous = newest
         return [route for route in self._plain(newest.intent) if route.kind == "tap"]

@@ -7,13 +7,13 @@ import numpy as np
 
 from bcihub.api import Array, Control, Decision, Decoder, Paradigm, Reading, Stimulus, StreamInfo
 from bcihub.engine.conditioning import Conditioned, Conditioner, Treatment
-from bcihub.engine.deciding import Decider, OnWindow
+from bcihub.engine.deciding import Decider
 from bcihub.engine.failures import Failures
 from bcihub.engine.gate import Gate, Veto
 from bcihub.engine.levels import Baseline
 from bcihub.engine.locked import LockedDecider
 from bcihub.engine.rebuilding import Rebuilder
-from bcihub.engine.sliding import SlidingDecider
+from bcihub.engine.sliding import OnWindow, SlidingDecider
 
 _NO_SIGNAL = Veto("waiting for a clean signal", "bad")
 # Without a calibration, the first few seconds of good signal stand in for one.
@@ -33,6 +33,12 @@ class Decoding:
     inputs: tuple["Decoding", ...] = ()
     #: None leaves the signal as it is, as for a model of format version 1.
     treatment: Treatment | None = None
+
+    def decider(self, control: Control) -> Decider:
+        """A new decider, of the type that the paradigm's design asks for."""
+        if self.paradigm.design().locked:
+            return LockedDecider(self.paradigm, self.decoder, control)
+        return SlidingDecider(self.paradigm, self.decoder, control, self.on_window)
 
 
 @dataclass(frozen=True)
@@ -64,8 +70,7 @@ class Input:
         bands_hz: Sequence[tuple[float, float]] = ()
         self.step_s, window_s = 0.1, 0.5
         if decoding:
-            kind = LockedDecider if decoding.paradigm.design().locked else SlidingDecider
-            self._decider = kind(decoding.paradigm, decoding.decoder, control, decoding.on_window)
+            self._decider = decoding.decider(control)
             needed = [channels.index(name) for name in decoding.decoder.task.channels]
             bands_hz = decoding.decoder.bands_hz()
             self.step_s, window_s = self._decider.design.step_s, self._decider.design.window_s
@@ -120,14 +125,12 @@ class Input:
         if self._decider is None:
             return Heard(Decision(), (), block.bridged, None)
         if block.fault:
-            self._gate.raise_veto(time_s, Veto("a cleaner failed", "bad"))
-            self._decider.restart(time_s)
+            self._fail(time_s, self._decider, "a cleaner failed")
             return Heard(Decision(), (), block.bridged, block.fault)
         try:
             decision, readings = self._decider.step(block, self._gate)
         except Exception as error:
-            self._gate.raise_veto(time_s, Veto("the decoder failed", "bad"))
-            self._decider.restart(time_s)
+            self._fail(time_s, self._decider, "the decoder failed")
             fault = f"The decoder failed with {type(error).__name__}: {error}"
             return Heard(Decision(), (), block.bridged, fault)
         if readings:
@@ -155,6 +158,10 @@ class Input:
         """Select among these from the next `restart` on."""
         if self._decider:
             self._decider.choices, self._decider.weights = choices, weights
+
+    def _fail(self, time_s: float, decider: Decider, reason: str) -> None:
+        self._gate.raise_veto(time_s, Veto(reason, "bad"))
+        decider.restart(time_s)
 
     def _watch(self, time_s: float, block: Conditioned) -> None:
         if block.restarted:

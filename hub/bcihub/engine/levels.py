@@ -33,6 +33,7 @@ class Meter:
 
     def __init__(self, channels: int, rate_hz: float, further: int = 0) -> None:
         self._rate_hz = rate_hz
+        # Longer than any gap that is bridged, so that a bridged one never looks flat.
         self._count = int(LONG_GAP_S * rate_hz) + 2
         self._filters = FilterBank([(1.0, 6.0), fast_band_hz(rate_hz)], rate_hz, order=2)
         # Time comes first here, since NumPy is several times quicker across rows than along them.

@@ -3,10 +3,11 @@
 import math
 from dataclasses import replace
 
-from bcihub.api import Array, Decision, Decoder, Reading, Stimulus
+from bcihub.api import Array, Control, Decision, Decoder, Paradigm, Reading, Stimulus
 from bcihub.engine.conditioning import Conditioned
 from bcihub.engine.deciding import Decider
 from bcihub.engine.gate import Gate
+from bcihub.engine.windows import StimulusWindows
 
 # A pause in the stimuli that is this much longer than usual means that another selection has begun.
 _NEW_SELECTION_S = 1.5
@@ -15,21 +16,24 @@ _NEW_SELECTION_S = 1.5
 class LockedDecider(Decider):
     """Reads each stimulus's window once it is whole. Only a bad signal empties the evidence."""
 
-    _stimulus_end_s = -math.inf
+    def __init__(self, paradigm: Paradigm, decoder: Decoder, control: Control) -> None:
+        super().__init__(paradigm, decoder, control)
+        self._windows = StimulusWindows(decoder.task, len(decoder.bands_hz()))
+        self._stimulus_end_s = -math.inf
 
     def expect(self, stimulus: Stimulus) -> None:
         """Read this stimulus's window when its last sample has come."""
-        self.windows.expect(stimulus)
+        self._windows.expect(stimulus)
 
     def step(self, block: Conditioned, gate: Gate) -> tuple[Decision, list[Reading]]:
         """Decide on each window that this block completes."""
-        self.windows.append(block)
+        self._windows.append(block)
         time_s = float(block.times_s[-1])
         veto = gate.veto(time_s)
-        if veto and veto.severity == "bad" and not self._empty:
+        if veto and veto.severity == "bad" and self._has_evidence:
             self.restart(time_s)
         decision, readings = self._last, []
-        for stimulus, window in self.windows.whole():
+        for stimulus, window in self._windows.whole():
             readings.append(self._read(time_s, window, stimulus))
             if stimulus.onset_s - self._stimulus_end_s > self.design.gap_s + _NEW_SELECTION_S:
                 self.restart(self._started_s)
@@ -44,7 +48,8 @@ class LockedDecider(Decider):
 
     def _weigh(self, window: Array, stimulus: Stimulus) -> dict[str, float] | None:
         held = {name: name in stimulus.items for name in self.choices}
-        return checked_log_ratios(self._decoder, window, held, self._empty) if held else None
+        first = not self._has_evidence
+        return checked_log_ratios(self._decoder, window, held, first) if held else None
 
 
 def checked_log_ratios(

@@ -17,13 +17,13 @@ class _Press:
 
     command: Command
     intent: str
-    source: int
+    input_number: int
 
 
 class Router:
     """Turns each decision into commands, and keeps track of what is pressed.
 
-    `source` is the number of an input, and the main one is 0.
+    Inputs go by their numbers, and the main one's is 0.
     """
 
     def __init__(self, rules: Rules) -> None:
@@ -34,7 +34,7 @@ class Router:
         self._held: dict[int, str | None] = {}
         #: When each intent first pressed something since the pilot was last seen to rest from it.
         self._holding_since_s: dict[str, float] = {}
-        # An intent that the hub acted on does nothing more until the pilot has let go of it.
+        #: For each input, an intent that the hub acted on. It does nothing more until it is let go.
         self._spent: dict[int, str | None] = {}
         #: The targets that get no command just now, whatever the mapping says.
         self.barred: Collection[str] = ()
@@ -45,18 +45,18 @@ class Router:
         self._rules = rules
         if not any(route.mode == self.state.mode for route in rules.routes):
             self.state = replace(self.state, mode=MAIN)
-        self._forget_gestures()
+        self._start_routes()
 
     def let_go(self, time_s: float) -> list[Command]:
         """Release what is pressed, and forget any gesture that was under way."""
-        self._forget_gestures()
+        self._start_routes()
         return self.release_all(time_s)
 
-    def let_go_of(self, time_s: float, source: int, keep_sequence: bool) -> list[Command]:
+    def let_go_of(self, time_s: float, input_number: int, keep_sequence: bool) -> list[Command]:
         """The same for one input. With `keep_sequence`, another may finish what it began."""
         for each in self._gestures.values():
-            each.forget(source, keep_sequence)
-        return self.release(time_s, None, source)
+            each.forget(input_number, keep_sequence)
+        return self.release(time_s, None, input_number)
 
     def set_latches(self, latches: Latches) -> None:
         """Take the interlock's word for the stop, the pause, standby and the heartbeats."""
@@ -94,38 +94,40 @@ class Router:
         free = {name: each for name, each in probabilities.items() if name not in spent}
         return self.axes.steer(time_s, free, self.barred)
 
-    def release(self, time_s: float, held: str | None, source: int = 0) -> list[Command]:
+    def release(self, time_s: float, held: str | None, input_number: int = 0) -> list[Command]:
         """Release what an input has pressed, unless the intent that pressed it is still `held`."""
-        self._held[source] = held
-        return self._release(time_s, lambda press: press.source == source and press.intent != held)
+        self._held[input_number] = held
+        return self._release(
+            time_s, lambda press: press.input_number == input_number and press.intent != held
+        )
 
     def route(
         self,
         time_s: float,
         intent: str | None,
         held: str | None,
-        source: int = 0,
+        input_number: int = 0,
         hub_only: bool = False,
     ) -> list[Command]:
         """The commands for one decision: `intent` fires now, and `held` is being kept up."""
-        commands = self.release(time_s, held, source)
-        if held != self._spent.get(source):
-            self._spent[source] = None
-        if self.state.latches.stopped or self.state.latches.lapse or self._spent.get(source):
+        commands = self.release(time_s, held, input_number)
+        if held != self._spent.get(input_number):
+            self._spent[input_number] = None
+        if self.state.latches.stopped or self.state.latches.lapse or self._spent.get(input_number):
             return commands
         fired = [
             route
             for each in self._gestures.values()
-            for route in each.update(time_s, intent, held, source)
+            for route in each.update(time_s, intent, held, input_number)
         ]
         for route in fired:
             if route.to_hub and (action := self._hub_action(route.action)):
-                self._spent[source] = held
+                self._spent[input_number] = held
                 commands += self.order(time_s, action)
                 return [*commands, Command(time_s, HUB, action, intent=route.wording)]
         if self.state.why_silent or hub_only or self.state.phase == "asking":
             return commands
-        if intent and self._rules.direct_target and source == 0:
+        if intent and self._rules.direct_target and input_number == 0:
             commands.append(Command(time_s, self._rules.direct_target, intent, intent=intent))
         sent = [route for route in fired if not route.to_hub and route.kind != "silent"]
         made = (self._command(time_s, route) for route in sent if route.target not in self.barred)
@@ -155,7 +157,7 @@ class Router:
         """A press if the action is one to hold and its intent is still kept up, or else a tap."""
         tap = Command(time_s, route.target, route.action, intent=route.wording)
         intent = route.intents[-1]
-        holders = [source for source, held in self._held.items() if held == intent]
+        holders = [input_number for input_number, held in self._held.items() if held == intent]
         if route.kind != "hold" or not holders:
             return tap
         if self._is_overheld(intent, time_s):
@@ -174,11 +176,13 @@ class Router:
             self._pressed = [press for press in self._pressed if press not in due]
         return [replace(press.command, time_s=time_s, phase="release") for press in due]
 
-    def _forget_gestures(self) -> None:
+    def _start_routes(self) -> None:
+        """Take up the present mode's routes, with no gesture under way and no smoothing."""
         routes = [route for route in self._rules.routes if route.mode == self.state.mode]
         self.axes.set_routes(routes, self._rules.longest_hold_s)
         steering = frozenset(route.intents[0] for route in routes if route.axis)
         routes = [route for route in routes if not route.axis]
+        #: The intents that move an axis and do nothing else.
         self.only_steering = steering.difference(*(route.intents for route in routes))
         self._can_resume = any(route.to_hub and route.action == "resume" for route in routes)
         self._gestures = {

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Literal
 
+from pydantic import Field
+
 from bcihub.api import Action, Control, Schema
 
 #: The target through which a pilot controls the hub itself.
@@ -11,6 +13,7 @@ MAIN = "main"
 MODE = "mode "
 AXIS_SMOOTHING_S = 0.5
 
+#: A route's intents in order, and whether it is a long hold.
 Trigger = tuple[tuple[str, ...], bool]
 
 
@@ -29,16 +32,29 @@ def hub_actions(modes: Sequence[str]) -> list[Action]:
     return [Action(name, label, "once") for name, label in labels.items()]
 
 
-class Push(Schema):
-    """How one intent moves an axis. Two opposed intents have one each, in a route of its own."""
+class AxisSettings(Schema):
+    """How one axis follows its intents."""
+
+    gain: float = Field(
+        1.0, ge=-20, le=20, description="Higher moves further for less. Below 0 turns it round."
+    )
+    dead_zone: float | None = Field(
+        None, ge=0, le=0.95, description="Less than this moves nothing. Empty is as trained."
+    )
+    smoothing_s: float = Field(
+        AXIS_SMOOTHING_S, ge=0, le=5, description="Longer is steadier, and slower to answer."
+    )
+
+
+class Push(AxisSettings):
+    """How one intent moves an axis. Two opposed intents have one each, in a route of its own.
+
+    Its `dead_zone` is None until the model's has been filled in.
+    """
 
     sign: Literal[-1, 1] = 1
     #: The opposed intent, if there is one.
     against: str | None = None
-    gain: float = 1.0
-    #: None until the model's has been filled in.
-    dead_zone: float | None = None
-    smoothing_s: float = AXIS_SMOOTHING_S
 
 
 class Route(Schema):
@@ -60,7 +76,8 @@ class Route(Schema):
     @property
     def goal(self) -> str:
         """What it brings about, as `Game.wanted` would ask for it."""
-        return "-" * bool(self.axis and self.axis.sign * self.axis.gain < 0) + self.action
+        goes_below_zero = self.axis and self.axis.sign * self.axis.gain < 0
+        return f"-{self.action}" if goes_below_zero else self.action
 
     @property
     def trigger(self) -> Trigger:
@@ -68,6 +85,7 @@ class Route(Schema):
 
     @property
     def plain(self) -> bool:
+        """True for a single intent, and False for a sequence or a long hold."""
         return len(self.intents) == 1 and not self.hold
 
     @property
@@ -75,11 +93,19 @@ class Route(Schema):
         return self.target == HUB
 
     @property
+    def axis_intents(self) -> tuple[str, ...]:
+        """The intent that moves its axis, or the two that are opposed, the negative one first."""
+        if not (self.axis and self.axis.against):
+            return self.intents
+        opposed = (self.axis.against,)
+        return self.intents + opposed if self.is_negative else opposed + self.intents
+
+    @property
     def wording(self) -> str:
         """The trigger as a profile writes it."""
-        if self.axis and self.axis.against:
-            return " vs ".join((self.axis.against, *self.intents)[:: self.axis.sign])
-        return "hold " * self.hold + " then ".join(self.intents)
+        if self.axis:
+            return " vs ".join(self.axis_intents)
+        return f"hold {self.intents[0]}" if self.hold else " then ".join(self.intents)
 
 
 class Rules(Schema):

@@ -1,14 +1,20 @@
 """Deciding on a window that slides on at each step, as for imagery and flicker."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from bcihub.api import Decision, Reading
+from bcihub.api import Array, Control, Decision, Decoder, Paradigm, Reading
+from bcihub.dsp import RingBuffer
 from bcihub.engine.conditioning import Conditioned
 from bcihub.engine.deciding import Decider
-from bcihub.engine.gate import Gate
+from bcihub.engine.gate import Gate, Veto
+
+#: Takes a sliding window's time, the window, which is valid only during the call, and its veto.
+#: The engine's thread calls it at every step, so it must return within a fraction of a millisecond.
+OnWindow = Callable[[float, Array, Veto | None], None]
 
 # Through a blink the evidence waits and a hold lasts, but no longer than this.
 _LONGEST_BLINK_S = 1.5
@@ -20,13 +26,21 @@ _DOUBT = 3.0
 class SlidingDecider(Decider):
     """Reads the newest window at every step. Any veto but a short blink empties the evidence."""
 
-    _clean_s = -math.inf
+    def __init__(
+        self, paradigm: Paradigm, decoder: Decoder, control: Control, on_window: OnWindow | None
+    ) -> None:
+        super().__init__(paradigm, decoder, control)
+        self._on_window = on_window
+        shape = len(decoder.bands_hz()), len(decoder.task.channels)
+        self._signal = RingBuffer(shape, decoder.task.window_samples)
+        self._clean_s = -math.inf
 
     def step(self, block: Conditioned, gate: Gate) -> tuple[Decision, list[Reading]]:
-        self.windows.append(block)
+        """Decide on the window that ends with this block."""
+        self._signal.append(block.filtered)
         time_s = float(block.times_s[-1])
         veto = gate.veto(time_s)
-        window = self.windows.latest()
+        window = self._signal.latest(self._signal.capacity)
         reading = self._read(time_s, window, None)
         if self._on_window:
             self._on_window(time_s, window, veto)
@@ -36,7 +50,7 @@ class SlidingDecider(Decider):
             doubtful = time_s < gate.doubtful_until_s
             return self._decide(self._doubted(reading) if doubtful else reading), [reading]
         passing = veto.severity == "blink" and time_s - self._clean_s <= _LONGEST_BLINK_S
-        if not passing and not self._empty:
+        if not passing and self._has_evidence:
             self.restart(time_s)
         return self._last, [reading]
 

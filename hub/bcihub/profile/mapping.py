@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from bcihub.api import Action, Actuator, Design, Document, Game, plain_name, suggest
 from bcihub.api.commands import find_action
-from bcihub.engine.rules import HUB, MAIN, MODE, Push, Route, Trigger, hub_actions
+from bcihub.engine.rules import HUB, MAIN, MODE, AxisSettings, Push, Route, Trigger, hub_actions
 from bcihub.profile.profile import ConfiguredPlugin
-from bcihub.profile.schema import AxisSettings, ProfileFile, clashing_names
+from bcihub.profile.schema import ProfileFile, clashing_names
 
 Place = tuple[str | int, ...]
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from bcihub.api import Name, Schema, plain_name
-from bcihub.engine.rules import AXIS_SMOOTHING_S
+from bcihub.engine.rules import AxisSettings as AxisSettings
 
 VERSION = 2
 
@@ -76,20 +76,6 @@ class Sensitivity(Schema):
         None, ge=0, le=10, description="How slowly evidence builds. Empty lets the budget decide."
     )
     refractory_s: float = Field(1.0, ge=0, le=30, description="The quiet after each command.")
-
-
-class AxisSettings(Schema):
-    """How one axis follows its intents."""
-
-    gain: float = Field(
-        1.0, ge=-20, le=20, description="Higher moves further for less. Below 0 turns it round."
-    )
-    dead_zone: float | None = Field(
-        None, ge=0, le=0.95, description="Less than this moves nothing. Empty is as trained."
-    )
-    smoothing_s: float = Field(
-        AXIS_SMOOTHING_S, ge=0, le=5, description="Longer is steadier, and slower to answer."
-    )
 
 
 class ControlSettings(Sensitivity):

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from bcihub.api import Control, Decoder, Design, Paradigm, StreamInfo, Task
+from bcihub.api import Control, Decoder, Design, Paradigm, Stimulus, StreamInfo, Task
 from bcihub.engine.engine import Decoding, Engine
+from bcihub.engine.events import Presented
 from bcihub.engine.levels import Baseline
 from bcihub.engine.rules import Route, Rules
 
@@ -91,6 +92,13 @@ def test_an_artifact_that_silences_the_main_input_still_reaches_stop():
     assert pilot.does(0.3, "left", tense=True) == ["forward release"]
     assert (pilot.last.frame.blocked, pilot.last.still_heard) == ("jaw or muscle tension", {"bite"})
     assert pilot.does(0.3, "left", "bite", tense=True) == ["stop tap"]
+
+
+def test_an_event_does_not_hide_that_another_input_is_still_heard():
+    pilot = Pilot({"left": "forward", "bite": "stop"})
+    pilot.does(0.3, tense=True)
+    step = pilot.engine.handle(Presented(stimulus=Stimulus(1.8, 0.1, ("left",))))
+    assert (step.frame.blocked, step.still_heard) == ("jaw or muscle tension", {"bite"})
 
 
 def test_a_stop_is_ahead_of_a_movement_in_the_same_step():
