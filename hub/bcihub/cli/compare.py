@@ -43,7 +43,7 @@ def _rank(heading: str, rows: list[tuple[str, dict[str, Any]]]) -> None:
         )
         for name, row in rows
     ]
-    output.table([heading, "Accuracy", "Chance limit", "Above it"], cells)
+    output.table([heading, "Accuracy", "Guessing can reach", "Above it"], cells)
     output.say("")
 
 

@@ -4,7 +4,7 @@ from bcihub.cli.output import JsonFlag, results, say, table
 
 
 def command(as_json: JsonFlag = False) -> None:
-    """Check this computer and the installation, and say how to mend what is wrong."""
+    """Check this computer and the installation, and say what to do about each problem."""
     from dataclasses import asdict
 
     from bcihub.cli.checkup import examine

@@ -54,7 +54,7 @@ def check(requirement: str, module: str | None) -> None:
         reason = in_words(error).splitlines()[0][:_LONGEST_REASON].rstrip(".")
         raise UserError(
             f"The module '{module}' cannot be loaded ({reason}).",
-            f'Mend that, or run: pip install --upgrade --force-reinstall "{requirement}"',
+            f'Correct that, or run: pip install --upgrade --force-reinstall "{requirement}"',
         ) from None
 
 

@@ -24,7 +24,8 @@ def command(
     from rich.text import Text
 
     from bcihub.runtime.operator import Operator
-    from bcihub.session.activities.monitor import REMEDIES, watch_signal
+    from bcihub.session.activities.monitor import watch_signal
+    from bcihub.session.window.electrodes import REMEDIES
     from bcihub.store.profiles import load_profile
 
     with output.results(as_json) as document:

@@ -17,7 +17,7 @@ def command(
     seconds: Annotated[
         float | None, typer.Option(min=0.1, metavar="S", help="End after this long.")
     ] = None,
-    window: Annotated[bool, typer.Option("--window", help="Show the evidence bars.")] = False,
+    window: Annotated[bool, typer.Option("--window", help="Show the pilot's window.")] = False,
     headless: output.HeadlessFlag = False,
     seed: output.SeedOption = None,
     fullscreen: output.FullscreenFlag = False,

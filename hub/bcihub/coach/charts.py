@@ -100,7 +100,7 @@ def _of_curves(curves: Curves, share: bool = False, chance_limit: float | None =
     ]
     if chance_limit is not None:
         level = y(chance_limit)
-        lines.append(Line("chance limit", [(LEFT, level), (RIGHT, level)], reference=True))
+        lines.append(Line("guessing can reach", [(LEFT, level), (RIGHT, level)], reference=True))
     x_ticks = [(x(tick), f"{tick:g}") for tick in _ticks(low, high) if low <= tick <= high]
     return Chart(lines, x_ticks, y_ticks)
 

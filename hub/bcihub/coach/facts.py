@@ -69,7 +69,7 @@ def facts_of(profile: Profile, stored: Stored) -> Facts:
     try:
         facts = read_facts(profile, stored.path)
     except UserError as error:
-        # Not kept, as a plugin or a setting may mend it.
+        # Not kept, as a plugin or a setting may make it readable.
         return Facts(problem=for_the_console(str(error)))
     with contextlib.suppress(OSError):
         write_atomic(cache, facts.model_dump_json().encode())

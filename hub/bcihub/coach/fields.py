@@ -11,6 +11,12 @@ from bcihub.api import Plugin, plain_name
 from bcihub.profile.loading import Place
 
 _UNITS = {"_m_s": "m/s", "_s": "seconds", "_hz": "Hz", "_uv": "µV"}
+# Labels for the keys whose own names would tell a coach nothing.
+_LABELS: dict[Place, str] = {
+    ("control", "refractory_s"): "Quiet after a command",
+    ("alarm", "lost_s"): "Signal lost for",
+    ("alarm", "bad_s"): "Electrode bad for",
+}
 
 
 @dataclass(frozen=True)
@@ -130,7 +136,7 @@ def _field(place: Place, spec: dict[str, Any], shared: dict[str, Any], value: An
     allowed = [shown(word) for each in branches for word in each.get("items", {}).get("enum", ())]
     label, key = in_words(str(place[-1])), str(place[-1])
     if suffix := next((each for each in _UNITS if key.endswith(each)), None):
-        label = f"{in_words(key.removesuffix(suffix))} ({_UNITS[suffix]})"
+        label = f"{_LABELS.get(place) or in_words(key.removesuffix(suffix))} ({_UNITS[suffix]})"
     return Field(
         place,
         label,

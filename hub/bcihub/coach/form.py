@@ -49,6 +49,11 @@ from bcihub.profile.schema import (
 )
 
 _EVERYDAY = ("false_commands_per_minute", "threshold", "thresholds", "axes")
+_WHAT_IT_IS = {
+    "paradigm": "The kind of task that the pilot does, such as imagining movements.",
+    "stimulator": "What gives the flicker, flashes, tones or vibrations that the pilot attends to.",
+    "decoder": "How bcihub reads the signal. The default suits most pilots.",
+}
 
 
 @dataclass(frozen=True)
@@ -102,11 +107,15 @@ class _Form:
 
     def mapping(self) -> Section:
         """The Commands section: what each intent does in each game and device."""
-        section = Section("mapping", "Commands", "Pick what each intent does.", [])
+        what = (
+            "An intent is something that the pilot does on purpose, such as imagining a hand. "
+            "Pick the command that each one gives."
+        )
+        section = Section("mapping", "Commands", what, [])
         designs = [e.design for e in self.outline.inputs if e.design and e.design.intents]
         if not designs:
             return replace(
-                section, about="With no intents, the pilot picks among a game's choices."
+                section, about="Nothing needs setting: the pilot picks among each game's choices."
             )
         games = {
             name: self.make(Game, {**as_dict(look_up(self.data.get("games"), name)), "use": name})
@@ -142,7 +151,11 @@ class _Form:
         timing = fields_of(ControlSettings, ("control",), self.main.control, rest)
         groups.append(Group(("control",), "Timing", timing, folded=True))
         groups = [group for group in groups if group.fields]
-        return Section("control", "Sensitivity", "How readily a command is sent.", groups)
+        what = (
+            "Each intent has a bar, which rises as bcihub grows surer that the pilot means it. "
+            "Its command is sent when the bar reaches a threshold."
+        )
+        return Section("control", "Sensitivity", what, groups)
 
     def method(self) -> Section:
         """The Method section: paradigm, safety, calibration, stimulator and decoder."""
@@ -205,7 +218,7 @@ class _Form:
             {"label": self.label(Actuator, name), "place": end, "value": name}
             for name in self.registry.names("actuator")
         ]
-        what = "The actuators: keys, lights, relays and other programs that take commands."
+        what = "Keys, lights, relays and other programs that take the pilot's commands."
         return Section("devices", "Devices", what, groups, Adder("Add a device", choices))
 
     def games(self) -> Section:
@@ -262,7 +275,8 @@ class _Form:
         group = self.options(base, meant, (key,), value)
         choices = [{"value": each, "label": self.label(base, each)} for each in names]
         choice = Field((key,), "Use", "choice", name, default or "", "", choices, reshapes=True)
-        return Group((key,), title, [choice, *group.fields], implied=None if name else default)
+        fields, implied = [choice, *group.fields], None if name else default
+        return Group((key,), title, fields, _WHAT_IT_IS.get(key, ""), implied)
 
     def options(self, base: type[Plugin], name: str, place: Place, values: Any) -> Group:
         """A field for each option of one plugin. The group is empty if the plugin cannot load."""

@@ -86,7 +86,7 @@ def paradigm_fields(each: InputOutline) -> Iterator[Field]:
 
 
 def threshold_fields(each: InputOutline, automatic: Automatic) -> tuple[list[Field], list[Field]]:
-    """An input's budget and common threshold, and then the threshold of each of its intents."""
+    """An input's false commands a minute and common threshold, and then each intent's own."""
     place, found = (*each.base, "control"), automatic.thresholds.get(each.base, {})
     budget, common = fields_of(
         Sensitivity, place, each.control, ("false_commands_per_minute", "threshold")
@@ -95,7 +95,7 @@ def threshold_fields(each: InputOutline, automatic: Automatic) -> tuple[list[Fie
     usual = " or ".join(dict.fromkeys(percents.values()))
     by_use = ", ".join(f"{each}% in {use or 'no game'}" for use, each in percents.items())
     default = f"{usual}, automatic" if usual else "automatic"
-    help_ = "The evidence that an intent needs. Empty lets the model choose"
+    help_ = "How high a bar must rise. Empty lets the model choose"
     help_ += f": {by_use}." if " or " in usual else "."
     common = replace(
         common, label="Threshold (%)", kind="percent", default=default, help=help_, reshapes=True

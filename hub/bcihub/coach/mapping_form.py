@@ -54,7 +54,7 @@ def mapping_groups(
                 adder=_gestures(place, lines, designs, actions),
             )
             groups.append(group)
-    return groups, Adder("Add a game, or control of the hub", unmapped)
+    return groups, Adder("Add a game, or control of bcihub itself", unmapped)
 
 
 def action_choice(action: Action) -> dict[str, str]:
@@ -64,7 +64,7 @@ def action_choice(action: Action) -> dict[str, str]:
 
 
 def _title(target: str) -> str:
-    return "The hub: pause, wake and stop" if target == HUB else in_words(target)
+    return "bcihub itself: pause, wake and stop" if target == HUB else in_words(target)
 
 
 def _rows(
@@ -95,7 +95,7 @@ def _rows(
             ("list" if isinstance(value, list) and value else "text") if as_text else "action",
             known or shown(value),
             "Nothing",
-            "Idle: never sends a command." if idle else "",
+            "This is the idle intent, which never sends a command." if idle else "",
             [action_choice(each) for each in offered],
         )
         rows.append(row)

@@ -36,9 +36,11 @@ FIGURES = {
     "accuracy": _Figure("Accuracy", "Higher is better.", "{:.0%}"),
     "false_commands": _Figure("False commands", "Sent while resting. Fewer is better.", "{:g}"),
     "bits_per_minute": _Figure("Bits per minute", "Speed and accuracy together.", "{:.1f}"),
-    "separability": _Figure("Separability", "How distinct the intents are (d-prime).", "{:.2f}"),
+    "separability": _Figure(
+        "Separability", "How unlike the pilot's signals are. Higher is better.", "{:.2f}"
+    ),
 }
-_CHANCE = {"chance": "Guessing", "chance_limit": "Chance limit"}
+_CHANCE = {"chance": "Guessing", "chance_limit": "Guessing can reach"}
 _COLUMNS = ("pilot", "date", "player", "activity", "condition", "runs", *FIGURES, *_CHANCE)
 
 

@@ -16,8 +16,7 @@ _REWORDINGS = {
     r"--learn changes nothing": "nothing is learned",
     r"Otherwise run 'bcihub calibrate'": "Otherwise calibrate",
     r"See 'bcihub doctor'": "See “Check this computer” under Headset",
-    r"while watching 'bcihub monitor'": "in the electrode check",
-    r"Check the electrodes with 'bcihub monitor'": "Check the electrodes",
+    r"with 'bcihub monitor'": "with “Check electrodes” under Run",
     r"Check the cap and 'signal: labels:'": "Check the cap and its electrodes under Headset",
     r"With 'false_commands_per_minute: (\S+)' under 'control:'": r"With \1 false commands a minute "
     "allowed under Sensitivity in the Profile",

@@ -29,6 +29,7 @@ from bcihub.profile import Profile
 from bcihub.runtime.operator import Operator
 from bcihub.safety.guard import private_streams
 from bcihub.session.activities.signal_tests import SignalTests
+from bcihub.session.window.electrodes import REMEDIES
 from bcihub.store.profiles import load_profile
 
 if TYPE_CHECKING:
@@ -68,7 +69,6 @@ class _Worker:
         self._ended = self._skipped = self._cancellable = False
         #: What the electrode check last saw.
         self._seen: dict[str, Any] = {}
-        self._remedies: dict[str, str] = {}
         #: The time of the newest sample, and when that was first seen.
         self._newest: tuple[float | None, float] = (None, -math.inf)
         #: Each step of a plan, with its title, its state and its summary.
@@ -149,7 +149,7 @@ class _Worker:
                 "name": name,
                 "state": state,
                 "position": electrode_position(name),
-                "remedy": self._remedies.get(state),
+                "remedy": REMEDIES.get(state),
             }
             for name, state in states.items()
         ]
@@ -172,9 +172,7 @@ class _Worker:
     def _activities(self, profile: Profile) -> "Activities":
         # Imported late, so that orders are taken and the page is answered from the start.
         from bcihub.coach.activities import Activities
-        from bcihub.session.activities.monitor import REMEDIES
 
-        self._remedies = REMEDIES
         quick = is_simulated(profile) and self._job.headless
         return Activities(profile, self._job, self._operator, quick, self._tests, self._see)
 

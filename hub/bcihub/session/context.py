@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _FLICKER_WARNING = (
     "This profile uses flicker or flashing, which can cause seizures in people with "
     "photosensitive epilepsy. If anyone feels unwell, press Esc. "
-    "Set 'photosensitive' in the profile to refuse it."
+    "To refuse flicker for good, tick Photosensitive in the profile."
 )
 # A warning in a terminal is not one that the pilot has seen.
 _WARNED = ("printed", "confirmed")

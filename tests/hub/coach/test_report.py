@@ -39,7 +39,7 @@ def test_the_report_is_one_file_and_calls_simulated_figures_simulated(add_run, a
     add_model(1, 0.9, simulated=True)
     assert bcihub("report", "Ada", "--out", tmp_path / "a.html").code == 0
     page = (tmp_path / "a.html").read_text()
-    for words in ("75.0 s", "silent: 162.0 s", "Chance limit: 35%", "1.80", "Scalp pattern"):
+    for words in ("75.0 s", "silent: 162.0 s", "Guessing can reach: 35%", "1.80", "Scalp pattern"):
         assert words in page
     assert page.count("Simulated pilot") == 3
     assert not re.search(r"<script|src=|href=\"(?!data:)|url\(", page)

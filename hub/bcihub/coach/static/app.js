@@ -1,7 +1,7 @@
 // Shows the page that the address names: #/, #computer, or #/PILOT/PAGE with perhaps /SUBJECT.
 
 import { get, pilotPath } from "./api.js";
-import { fill, h, message, pageOf, toMend } from "./dom.js";
+import { fill, h, message, pageOf, profileProblem } from "./dom.js";
 import { hasUnsaved } from "./editor.js";
 import { startFeed } from "./feed.js";
 import { boardPage } from "./page-board.js";
@@ -56,7 +56,7 @@ async function show() {
     pilot = id && (await get(pilotPath(decodeURIComponent(id))));
     content =
       pilot?.problem && !page.anyhow
-        ? [h("h1", page.title), toMend(pilot)]
+        ? [h("h1", page.title), profileProblem(pilot)]
         : await page.draw(pilot, signal, subject && decodeURIComponent(subject));
   } catch (error) {
     content = [h("h1", "This page cannot be shown"), message(".bad", error.message)];

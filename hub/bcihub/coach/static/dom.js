@@ -133,7 +133,7 @@ export const link = (pilot, page, text, kind = "") =>
 /** Draw the page anew, from what the server has now. */
 export const reload = () => void dispatchEvent(new Event("hashchange"));
 
-export const toMend = (pilot) => [
+export const profileProblem = (pilot) => [
   message(".bad", pilot.problem),
-  link(pilot, "profile", "Mend the profile", ".primary.start"),
+  link(pilot, "profile", "Correct the profile", ".primary.start"),
 ];

@@ -94,7 +94,7 @@ class Editor {
   }
 
   async #save() {
-    if (this.#mistake) throw new Error("Nothing was saved. Mend the mistake first.");
+    if (this.#mistake) throw new Error("Nothing was saved. Correct the mistake first.");
     const body = { text: this.view.text, based_on: this.saved };
     this.#take(await this.#unlessChanged(request("PUT", this.path, body)));
     setText(this.standing, this.#withCaution("Saved."));

@@ -13,7 +13,7 @@ export function drawEvents(list, { commands = [], blocks = [] }, actions) {
   if (!changed(list, events)) return;
   const item = ({ time_s, reason, target, action, intent, phase }) => {
     const time = h("time", `${Math.round(time_s)} s`);
-    if (reason) return h("li.blocked.small", time, `Blocked: ${reason}`);
+    if (reason) return h("li.blocked.small", time, `Not listening: ${reason}`);
     const known = actions[target]?.find((each) => each.value === action);
     const label = `${known?.label ?? action}${phase === "release" ? " off" : ""}`;
     const pill = h("span.pill", { "--color": known?.color }, label);
@@ -27,7 +27,7 @@ export function tracesView() {
   const box = h(".traces");
   const key = h(".scale.small.muted");
   const choices = SCALES_UV.map((each) => [each, `${each} µV a row`]);
-  const gain = select(choices, scale_uv, (chosen) => (scale_uv = Number(chosen)));
+  const scale = select(choices, scale_uv, (chosen) => (scale_uv = Number(chosen)));
 
   function update({ traces = {}, trace_s = 1, tests }) {
     const names = Object.keys(traces);
@@ -61,7 +61,7 @@ export function tracesView() {
       line.setAttribute("points", trace.map(point).join(" "));
     });
   }
-  return { element: [box, h(".row", key, h(".inline", labelled("Gain", gain)))], update };
+  return { element: [box, h(".row", key, h(".inline", labelled("Scale", scale)))], update };
 }
 
 /** `missing` names those that have failed, and that control is doing without. */

@@ -61,7 +61,7 @@ export async function liveView(pilot, run) {
   const [axes, electrodes, events, steps] = [h(".stack"), h(".stack"), h("ol.events"), h("")];
   const card = (kind, name, ...parts) => h(`section.card.stack${kind}`, h("h2", name), parts);
   const howTo = hint(
-    "A command is sent when a bar passes its black mark. Drag the mark to change that.",
+    "Each bar shows how sure bcihub is that the pilot means this. A command is sent when a bar passes its black mark, the threshold. Drag the mark to change that.",
   );
   const cards = {
     evidence: card(
@@ -151,7 +151,7 @@ function standing({ status, ending }) {
     return ["caution", `The pilot is in control, without ${status.missing.join(", ")}`];
   }
   return status.blocked
-    ? ["caution", `Not sending: ${status.blocked}${but}`]
+    ? ["caution", `Not listening: ${status.blocked}${but}`]
     : ["good", "The pilot is in control"];
 }
 

@@ -197,7 +197,7 @@ function electrodes(pilot, signal, save) {
     "section.card.stack",
     h(
       ".step",
-      h(".grow", h("h2", "Electrodes"), hint(`${now} Decoders need to know where each one sits.`)),
+      h(".grow", h("h2", "Electrodes"), hint(`${now} bcihub needs to know where each one sits.`)),
       h(
         ".row",
         button("", "Assign electrodes", () => attempt(read)),

@@ -41,8 +41,8 @@ function newForm(starters) {
     h(
       "fieldset.field",
       h("legend", "Start with"),
+      hint("If you are not sure, keep the first. All of it can be changed later."),
       choices,
-      hint("All of it can be changed later."),
     ),
   ];
   return formCard("New pilot", parts, h("button.primary", "Create pilot"), async () => {

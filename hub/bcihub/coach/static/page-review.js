@@ -87,7 +87,7 @@ function parts(review, row) {
               "The pilot lets go after each hit, so a higher threshold looks worse here than it would be.",
             ),
         ),
-      h("section.card.stack", h("h2", "Why the hub was deaf"), deafness(review, row)),
+      h("section.card.stack", h("h2", "Why nothing could be sent"), deafness(review, row)),
     ),
   ];
 }
@@ -120,7 +120,7 @@ function intentTable({ tries }) {
     rest_s > 0 &&
       h("p", `At rest: ${plural(false_commands, "false command")} in ${Math.round(rest_s)} s.`),
     hint(
-      "A try is judged by the first intent that fired. Point at a mark in the timeline to see what it sent.",
+      "An intent is something that the pilot does on purpose. A try is judged by the first one that bcihub recognised. Point at a mark in the timeline to see what it sent.",
     ),
   ];
 }
@@ -165,11 +165,11 @@ function deafness({ reasons, warnings }, { facts }) {
   return [
     reasons.length
       ? table(["Reason", "Times", "Length", "Share"], reasons.slice(0, 8).map(row))
-      : h("p", "It listened all the time."),
+      : h("p", "bcihub listened all the time."),
     reasons.length > 1 &&
       h(
         "p",
-        `In all, it was deaf for ${percent(reasons.reduce((sum, each) => sum + each.share, 0))} of the time in play.`,
+        `In all, nothing could be sent for ${percent(reasons.reduce((sum, each) => sum + each.share, 0))} of the time in play.`,
       ),
     facts.losses.slice(0, 8).map(loss),
     warnings.map(hint),

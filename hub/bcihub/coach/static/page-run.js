@@ -12,7 +12,7 @@ import {
   message,
   outcome,
   reload,
-  toMend,
+  profileProblem,
 } from "./dom.js";
 import { follow } from "./feed.js";
 import { isOwn, start, verdict } from "./jobs.js";
@@ -64,7 +64,7 @@ async function idleView(pilot, state, refresh) {
   const more = [link(pilot, "screening", "Find what works"), link(pilot, "plan", "Plan a day")];
   const heading = h("header.row", h("h1.grow", "Run"), !pilot.problem && more);
   const last = state.pilot === pilot.id && !state.running && lastRun(pilot, state);
-  if (pilot.problem) return [heading, last, toMend(pilot)];
+  if (pilot.problem) return [heading, last, profileProblem(pilot)];
   if (pilot.unconfirmed) return [heading, last, confirmation(pilot, refresh)];
   if (state.running) {
     const busy = state.at_the_desk ? "A long job is under way." : `${state.name} is in a run.`;
@@ -181,7 +181,7 @@ function steps(pilot, plan) {
         "Play",
         h(
           "p",
-          "Give the intents a game's commands in the ",
+          "No game has commands yet. Choose them in the ",
           anchor(pilot, "profile", "Profile"),
           ".",
         ),
@@ -198,12 +198,16 @@ function steps(pilot, plan) {
 
 function modelInUse(pilot) {
   const { model } = pilot;
+  if (!model && pilot.trained) {
+    return hint("No model is in use, and none is needed. Calibrating may still help.");
+  }
   if (!model) {
-    return hint(
-      pilot.trained
-        ? "No model is in use, and none is needed. Calibrating may still help."
-        : "There is no model yet. The pilot follows cues for some minutes, and bcihub learns their signals.",
-    );
+    return hint([
+      "There is no model yet. The pilot follows cues for some minutes, and bcihub learns their signals. ",
+      "Not sure what suits this pilot? ",
+      anchor(pilot, "screening", "Try each way of control"),
+      ".",
+    ]);
   }
   const doubt = model.spoiled.length
     ? "It learned from a recording that is marked as spoiled."

@@ -176,7 +176,7 @@ function questionFields({ questions, answers, tactors }, answer) {
     hint(
       "Nothing flickers or flashes unless the question on seizures is answered with no. A yes also ticks Photosensitive in the Profile.",
     ),
-    labelled("Tactors, for control by touch", kind),
+    labelled("Tactors, for control by touch", kind, "These are small motors that vibrate on the skin."),
     portField,
   ];
 }
@@ -205,6 +205,7 @@ function wayRow(way, status, actions) {
     ),
     h(
       "",
+      h("p.small", way.about),
       state === "tried" && figures(way, scale),
       reason && hint(reason),
       state === "waiting" && !reason && hint(`About ${Math.ceil(way.minutes)} min.`),

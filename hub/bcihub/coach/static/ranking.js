@@ -1,6 +1,6 @@
 // What the search for better settings found, and a button that puts it into the profile.
 
-import { button, h, outcome, percent, spaced, table } from "./dom.js";
+import { button, h, hint, outcome, percent, spaced, table } from "./dom.js";
 import { openEditor } from "./editor.js";
 
 export function ranking(pilot, result) {
@@ -38,6 +38,9 @@ export function ranking(pilot, result) {
         button(".primary", "Use these settings", () => attempt(apply)),
       ),
     line,
+    hint(
+      "A decoder is a way of reading the signal. A window is how many seconds of signal it reads at a time.",
+    ),
     ranks("Decoders", result.decoders, (row) => row.decoder),
     ranks("Intents", result.subsets, (row) => row.intents.map(spaced).join(", ")),
     ranks("Windows", result.windows, (row) => `${row.window_s} s`),

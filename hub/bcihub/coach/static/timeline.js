@@ -66,7 +66,7 @@ export function timeline(review, shown, losses) {
     ...lanes.map(intentLane),
     ...strips.map((name) => [capital(spaced(name)), STRIP, wanted((each) => each === name, STRIP)]),
     [
-      "Deaf",
+      "Not listening",
       STRIP,
       review.deaf.map((spell) => band(spell[3] ? "halted" : "deaf", spell, STRIP)),
       gaps.map((gap) => band("lost", gap, STRIP)),
@@ -121,13 +121,13 @@ function legend(decided) {
     "ul.legend.marks",
     key(patch("wanted"), "Wanted"),
     decided && [
-      key(svg("path.level", { d: "M-15 5-3-4 5 3 15-5" }), "Evidence"),
+      key(svg("path.level", { d: "M-15 5-3-4 5 3 15-5" }), "Evidence: how sure bcihub was"),
       key(svg("path.limit", { d: "M-15 0H15" }), "Threshold"),
       key(mark("right"), "Right intent"),
       key(mark("wrong"), "Wrong intent"),
       key(mark("unasked"), "Nothing was asked"),
     ],
-    key(patch("deaf"), "Artifact or poor signal"),
+    key(patch("deaf"), "Blink, muscle or poor signal"),
     key(patch("lost"), "Signal lost"),
     key(patch("halted"), "Paused or waiting"),
   );

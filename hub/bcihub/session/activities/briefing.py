@@ -13,7 +13,7 @@ from bcihub.session.games import COUNTDOWN_S
 #: A decoder of the brain's rhythms takes this much of a run's start for the day's rest.
 REST_S = 10.0
 _MOST_ROUTES = 8
-_KEEP_STILL = "Now sit still and rest, while the hub tunes in to you."
+_KEEP_STILL = "Now sit still and rest, while bcihub tunes in to you."
 
 
 def least_wait_s(design: Design) -> float:

@@ -20,6 +20,7 @@ from bcihub.session.context import SessionContext, open_context
 from bcihub.session.games import seed_or_random
 from bcihub.session.presenter import Presenter
 from bcihub.session.session import Session, open_session
+from bcihub.session.window.electrodes import explained
 from bcihub.training.fitting import Progress, train
 from bcihub.training.outcome import in_words, outcome
 
@@ -201,11 +202,15 @@ class Calibrating(Activity):
     def _name_dead_electrodes(self, step: Step) -> None:
         for name in self.channels:
             if (state := step.frame.quality.get(name)) in ("flat", "railed"):
-                self._session.loop.report(f"Electrode {name} is {state}. Pause, and mend it.")
+                self._session.loop.report(
+                    f"Electrode {name} is {explained(state)}. Pause, and check it."
+                )
 
     def _check_signal(self, elapsed_s: float, step: Step) -> None:
         quality = self._quality(step)
-        poor = [f"{name} is {state}" for name, state in quality.items() if state not in _USABLE]
+        poor = [
+            f"{n} is {explained(state)}" for n, state in quality.items() if state not in _USABLE
+        ]
         flowing = step.frame.blocked == step.state.why_silent
         self._good_s = self._good_s + elapsed_s if flowing and not poor else 0.0
         if self._good_s < _GOOD_FOR_S and self._spent_s < _CHECK_S:
@@ -213,7 +218,7 @@ class Calibrating(Activity):
         if not flowing or len(poor) > len(quality) / 2:
             raise UserError(
                 f"The signal is too poor to calibrate: {', '.join(poor) or step.frame.blocked}.",
-                "Mend the electrodes while watching 'bcihub monitor'.",
+                "Check the electrodes with 'bcihub monitor', which says what each one needs.",
             )
         if poor:
             self._session.loop.report(f"Going on, although {', '.join(poor)}.")

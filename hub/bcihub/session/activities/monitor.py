@@ -24,13 +24,6 @@ from bcihub.safety.signals import quit_on_signals
 from bcihub.session.activities.signal_tests import SignalTests
 from bcihub.session.context import driver_of
 
-REMEDIES = {
-    "flat": "Check its lead, and that the channel is switched on.",
-    "railed": "It has no contact with the skin. Part the hair, and add gel.",
-    "mains": "Add gel, check the ground and the reference, and move away from power cables.",
-    "noisy": "Ask the pilot to relax, then steady the lead and add gel.",
-    "no signal": "Nothing is arriving. Check the headset, its battery and its program.",
-}
 _EVERY_S = 0.25
 # A state is the commonest of the last second and a half, so that one blink is not "noisy".
 _STEPS_KEPT = 15

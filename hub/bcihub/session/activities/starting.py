@@ -15,12 +15,13 @@ from bcihub.model.lookup import find_model
 from bcihub.profile import Profile
 from bcihub.runtime.operator import Operator
 from bcihub.session.activities.home import HOME
-from bcihub.session.activities.monitor import REMEDIES, watch_signal
+from bcihub.session.activities.monitor import watch_signal
 from bcihub.session.activities.play import play
 from bcihub.session.activity import Activity
 from bcihub.session.context import driver_of
 from bcihub.session.vigil import RING_EVERY_S, ring_bell
 from bcihub.session.window import cues
+from bcihub.session.window.electrodes import REMEDIES
 from bcihub.session.window.scene import Scene
 from bcihub.session.window.speech import Voice
 from bcihub.session.window.window import Window, open_window

@@ -7,6 +7,7 @@ import pygame
 
 from bcihub.api import Choice, Command, draw, electrode_position
 from bcihub.session.choices import spoken
+from bcihub.session.window.electrodes import explained
 
 _STATE_COLORS = {"good": draw.GOOD, "mains": draw.WARNING}
 _ARROWS = {"left": "left", "right": "right", "feet": "down", "foot": "down", "down": "down"}
@@ -79,10 +80,11 @@ def signal_check(surface: pygame.Surface, quality: Mapping[str, str]) -> None:
         bold=True,
         max_width=0.4 * width,
     )
-    poor = [f"{name}: {state}" for name, state in quality.items() if state != "good"]
+    poor = [f"{name}: {explained(state)}" for name, state in quality.items() if state != "good"]
     for i, words in enumerate(poor[:8] or ["Every electrode is good.", "Sit still for a moment."]):
         color = draw.WARNING if poor else draw.MUTED
-        draw.text(surface, words, (left, (41 + 6 * i) * unit), 4 * unit, color, "midleft")
+        at = (left, (41 + 6 * i) * unit)
+        draw.text(surface, words, at, 4 * unit, color, "midleft", max_width=0.4 * width)
 
 
 def last_commands(surface: pygame.Surface, commands: Sequence[Command]) -> None:

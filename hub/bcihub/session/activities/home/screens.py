@@ -89,7 +89,7 @@ class Choosing(Screen):
         every = design.locked or not session.stimuli.visual
         targets = intent_choices(design, self.actions)
         self._targets = [each for each in targets if every or each.name in self.actions]
-        menu.show(replace(page, note="Rest for a moment, while the hub tunes in to you."))
+        menu.show(replace(page, note="Rest for a moment, while bcihub tunes in to you."))
         if not rest_s:
             menu.show(page)
 

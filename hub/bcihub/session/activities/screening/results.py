@@ -19,6 +19,7 @@ from bcihub.session.activities.screening.measure import Score
 from bcihub.session.activities.screening.questions import QUESTIONS, Answers
 from bcihub.session.activities.screening.saved import Saved
 from bcihub.session.activities.screening.ways import (
+    ABOUT,
     WAYS,
     LeftOut,
     Way,
@@ -114,6 +115,7 @@ def _entry(way: Way, base: Profile, saved: Saved) -> Entry:
     entry: Entry = {
         "way": way.name,
         "title": way.title,
+        "about": ABOUT[way.name],
         "state": "left out",
         "verdict": None,
         "control_shown": False,

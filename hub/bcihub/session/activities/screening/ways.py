@@ -66,6 +66,16 @@ WAYS = {
         Way("jaw", "Jaw", "board-blink", 8, ("jaw",), changes=_JAW),
     )
 }
+#: What the pilot does in each way.
+ABOUT = {
+    "imagery": "Imagining a movement, without making it.",
+    "ssvep": "Looking at one of several flickering targets.",
+    "p300": "Counting each time that one letter flashes.",
+    "tactile": "Counting the vibrations on one part of the body.",
+    "auditory": "Counting one tone among others.",
+    "blink": "Blinking quickly, several times in a row.",
+    "jaw": "Clenching the teeth.",
+}
 
 
 class LeftOut(Exception):
