@@ -35,21 +35,42 @@ class Menu(Game):
     """
 
     class Options(Game.Options):
-        hide: tuple[Name, ...] = Field((), description="Games and device modes to leave out.")
+        hide: tuple[Name, ...] = Field(
+            (), description="List the games and device modes that the menu should leave out."
+        )
         hold_s: float = Field(
-            8.0, ge=2, le=60, description="How long an intent is kept up to open the menu."
+            8.0,
+            ge=2,
+            le=60,
+            description="The pilot opens the menu from a game by keeping a spare intent up for "
+            "this many seconds.",
         )
         offer_after_s: float = Field(
-            25.0, ge=5, le=3600, description="The quiet after which a game offers the menu."
+            25.0,
+            ge=5,
+            le=3600,
+            description="A game offers the menu after the pilot has rested for this many seconds.",
         )
         sleep_after_s: float | None = Field(
-            180.0, ge=20, description="An unused menu falls asleep after this long. null is never."
+            180.0,
+            ge=20,
+            description="The menu falls asleep when it has not been used for this many seconds. "
+            "With null, it never does.",
         )
         wake_signals: int | None = Field(
-            None, ge=2, le=10, description="How many signals wake it. Empty suits the paradigm."
+            None,
+            ge=2,
+            le=10,
+            description="The pilot wakes the screen by giving one signal this many times. If it "
+            "is empty, that takes two selections, three runs of blinks or clenches, or four "
+            "imageries or looks.",
         )
         dark_s: float = Field(
-            25.0, ge=0, le=600, description="In sleep, the rest between two spells of stimuli."
+            25.0,
+            ge=0,
+            le=600,
+            description="In sleep, the stimuli that wake the screen come in short spells, with "
+            "this many seconds of rest between them.",
         )
 
     options: Options
