@@ -260,6 +260,6 @@ def test_the_call_can_be_in_the_pilots_language_and_free_use_ends_as_finished():
     pick(game, "Call carer")
     assert game.requests() == [Say("Preciso de ajuda", "pt-BR")]
     assert game.result().finished
-    assert game.result().details == {"selections": 2, "free_use": True}
+    assert game.result().details == {"selections": 2, "undone": 0, "free_use": True}
     with pytest.raises(ValueError, match="short tag"):
         Board.Options(language="German")

@@ -14,6 +14,7 @@ from bcihub.api import (
     Command,
     FilePath,
     Game,
+    Outcome,
     Result,
     Say,
     Send,
@@ -42,6 +43,7 @@ ACTIONS = (
     Action("select", "Select", "once", "#4ade80", "circle", "return"),
     Action("next", "Next", "tap", "#5cc8ff", "right", "right"),
     Action("call", "Call carer", "once", "#ff7a7a", "cross", "c"),
+    Action("undo", "Undo", "tap", "#c79bff", "left"),
 )
 _GREETING = "Hello"
 
@@ -166,6 +168,10 @@ class Board(Game):
             # The start of a long hold may have counted as a selection of a row.
             if isinstance(pointer, Scanner):
                 pointer.show(talk.grid)
+        elif command.action == "undo":
+            if talk.undoable:
+                talk.undo()
+                self._follow_grid("Undone")
         elif pointer is None:
             spots = {self._name(spot): spot for spot, _ in talk.layout.cells(talk.grid_name)}
             if command.action in spots:
@@ -195,6 +201,9 @@ class Board(Game):
         self._choices = self._choices or self._make_choices()
         return self._choices
 
+    def undoable(self) -> Outcome | None:
+        return None if self.over else self.talk.undoable
+
     def requests(self) -> Sequence[Say | Send]:
         asked, self.talk.requests = self.talk.requests, []
         return asked
@@ -209,7 +218,7 @@ class Board(Game):
 
     def result(self) -> Result:
         talk = self.talk
-        details: dict[str, Any] = {"selections": talk.selections}
+        details: dict[str, Any] = {"selections": talk.selections, "undone": talk.undone}
         if self._greets:
             return Result(bool(talk.said), details | {"said": talk.said})
         # What a pilot says in free use is private, and stays out of reports.
@@ -255,11 +264,15 @@ class Board(Game):
         return "_".join([*words, f"r{spot[0] + 1}c{spot[1] + 1}"])
 
     def _select(self, spot: Spot) -> None:
-        cell, self._choices = self.talk.select(spot), ()
+        cell = self.talk.select(spot)
+        speaks = cell.say or cell.do in ("speak", "call")
+        self._follow_grid("" if speaks else spoken(cell))
+
+    def _follow_grid(self, echo: str) -> None:
+        self._choices = ()
         if self.pointer:
             self.pointer.show(self.talk.grid)
-        speaks = cell.say or cell.do in ("speak", "call")
-        self._announce("" if speaks else spoken(cell))
+        self._announce(echo)
 
     def _announce(self, echo: str = "") -> None:
         """Tell a pilot who listens what was selected, and where the highlight is."""

@@ -71,6 +71,10 @@ class Message:
 
     def edit(self, cell: Cell) -> None:
         """Make the change that `cell` stands for, if any."""
-        before, self.draft = self.text, self.draft.after(cell)
+        self.replace(self.draft.after(cell))
+
+    def replace(self, draft: Draft) -> None:
+        """Go on from another draft, and save it."""
+        before, self.draft = self.text, draft
         if self._path and self.text != before:
             self.problem = save_text(self._path, self.text)

@@ -1,6 +1,6 @@
 """The rules of a board in use: what a cell does, and the call for the carer."""
 
-from bcihub.api import Call, Say, Send
+from bcihub.api import Call, Outcome, Say, Send
 from bcihub_games.board.layout import Cell, Layout
 from bcihub_games.board.message import Message
 from bcihub_games.board.offers import Offers
@@ -33,7 +33,10 @@ class Talk:
         self._call = call
         self.show(task.first_grid if task else layout.home)
         self.time_s = 0.0
-        self.selections = 0
+        self.selections = self.undone = 0
+        #: The newest selection, if it only changed the text or the grid.
+        self.undoable: Outcome | None = None
+        self._draft_before = message.draft
         self.requests: list[Say | Send] = []
         #: The newest selection: its time, grid, place and cell.
         self.last: tuple[float, str, Spot, Cell] | None = None
@@ -96,11 +99,15 @@ class Talk:
     def select(self, spot: Spot) -> Cell:
         """Do all that the cell at `spot` of the current grid stands for, and return the cell."""
         cell = self.grid[spot[0]][spot[1]]
+        self._draft_before, is_wrong = self.message.draft, None
         if self.task:
-            self.task.count(self.grid_name, self.grid, self.message.draft, spot)
+            is_wrong = not self.task.count(self.grid_name, self.grid, self.message.draft, spot)
+        reaches_out = cell.say or cell.send or cell.do in ("speak", "call", "end_call")
+        self.undoable = None if reaches_out else Outcome(self.time_s, is_wrong)
         self.selections += 1
         self.last = self.time_s, self.grid_name, spot, cell
-        self._edit(cell)
+        self.message.edit(cell)
+        self._learn(cell, self._draft_before.text, self.message.text)
         if words := cell.say or (self.message.text.strip() if cell.do == "speak" else ""):
             self.said = words
             self.requests.append(say(words, self.language))
@@ -114,13 +121,24 @@ class Talk:
         self.show(self.layout.opens(cell) or self.grid_name)
         return cell
 
-    def _edit(self, cell: Cell) -> None:
+    def undo(self) -> None:
+        """Put the text and the grid back as they were before the `undoable` selection."""
+        assert self.undoable and self.last
+        _, grid_name, _, cell = self.last
         before = self.message.text
-        self.message.edit(cell)
-        text = self.message.text
+        self.message.replace(self._draft_before)
+        self._learn(cell, before, self.message.text)
+        if self.task:
+            self.task.uncount()
+        self.undoable = self.last = None
+        self.undone += 1
+        self.show(grid_name)
+
+    def _learn(self, cell: Cell, before: str, text: str) -> None:
+        """Follow the change that `cell` has made to the text, or the undoing of it."""
         if self._learned is None:
             return
-        if cell.do == "clear" or (cell.do == "delete" and not before):
+        if cell.do == "clear" or (cell.do == "delete" and not self._draft_before.text):
             # Clearing a message, or bringing it back, says nothing about its words.
             self._learned.skip_to(text)
         elif cell.do == "speak":

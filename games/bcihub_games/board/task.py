@@ -22,8 +22,8 @@ class CopyTask:
         self.text = text
         self.limit_s = LIMIT_PER_CHARACTER_S * (len(text) + 1)
         self._layout = layout
-        self._right = 0
-        self._grid_sizes: list[int] = []
+        #: For each selection, whether it was right and how many cells there were to choose from.
+        self._counted: list[tuple[bool, int]] = []
         if not layout.way_to(layout.home, lambda cell: cell.do == "delete"):
             remedy = "Add the cell {do: delete} to it."
             raise UserError("A copy task needs a board on which mistakes can be deleted.", remedy)
@@ -60,25 +60,31 @@ class CopyTask:
         way = way or self._layout.way_to(name, lambda cell: cell.do == "delete")
         return next((spot for _, spot in way), None)
 
-    def count(self, name: str, grid: Grid, draft: Draft, spot: Spot) -> None:
-        """Score a selection, before it takes effect."""
-        if self._helps(draft, grid[spot[0]][spot[1]]) or spot == self.target(name, grid, draft):
-            self._right += 1
-        self._grid_sizes.append(sum(map(len, grid)))
+    def count(self, name: str, grid: Grid, draft: Draft, spot: Spot) -> bool:
+        """Score a selection, before it takes effect, and say whether it is right."""
+        cell = grid[spot[0]][spot[1]]
+        is_right = self._helps(draft, cell) or spot == self.target(name, grid, draft)
+        self._counted.append((is_right, sum(map(len, grid))))
+        return is_right
+
+    def uncount(self) -> None:
+        """Leave the newest selection out of the score. Its time still counts."""
+        self._counted.pop()
 
     def score(self, time_s: float) -> dict[str, Any]:
         """The accuracy, chance and bits per minute so far. Empty before the first selection.
 
         Accuracy is by cell, however many commands it took to select one.
         """
-        count = len(self._grid_sizes)
+        count = len(self._counted)
         if not count or not time_s:
             return {}
-        accuracy = self._right / count
-        bits = sum(bits_per_selection(accuracy, size) for size in self._grid_sizes)
+        rights, sizes = zip(*self._counted, strict=True)
+        accuracy = sum(rights) / count
+        bits = sum(bits_per_selection(accuracy, size) for size in sizes)
         return {
             "accuracy": accuracy,
-            "chance": sum(1 / size for size in self._grid_sizes) / count,
+            "chance": sum(1 / size for size in sizes) / count,
             "bits_per_minute": bits * 60 / time_s,
         }
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from bcihub.api import Action, Choice, Command, Game, Result, Say, Setup, UserError
+from bcihub.api import Action, Choice, Command, Game, Outcome, Result, Say, Setup, UserError
 from bcihub_games.four_in_a_row.match import Match, MatchOptions
 from bcihub_games.four_in_a_row.rehearsal import Rehearsal
 from bcihub_games.four_in_a_row.table import ACTIONS, COLUMN_NAMES
@@ -66,6 +66,9 @@ class FourInARow(Game):
             Choice(name, ACTIONS[name].label, 0, i, ACTIONS[name].box, weights[i])
             for i, name in enumerate(COLUMN_NAMES)
         ]
+
+    def undoable(self) -> Outcome | None:
+        return self.table.undoable if isinstance(self.table, Match) else None
 
     def requests(self) -> Sequence[Say]:
         if isinstance(self.table, Rehearsal):

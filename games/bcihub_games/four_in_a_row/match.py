@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from bcihub.api import Result, Say, Setup
+from bcihub.api import Outcome, Result, Say, Setup
 from bcihub_games.four_in_a_row.position import COLUMNS
 from bcihub_games.four_in_a_row.table import COLUMN_NAMES, OPPONENT, PILOT, Opponent, Table
 from bcihub_games.four_in_a_row.thinking import STRENGTHS, Thought
@@ -69,6 +69,10 @@ class Match(Table):
         self.think_s = 0.0 if isinstance(self.pointer, Stepper) else options.think_s
         if isinstance(self.pointer, Scanner):
             self.think_s = max(0.0, self.think_s - self.pointer.rest_s)
+        #: The pilot's newest disc, until the opponent has answered it.
+        self.undoable: Outcome | None = None
+        self._position_before = self.position
+        self._undone = 0
         self._confirm = options.confirm
         self._by_ear = options.speak_scan or (setup.selections and not setup.direct)
         self._rng = random.Random(setup.seed)
@@ -121,7 +125,10 @@ class Match(Table):
             self._drop(self._plan)
 
     def take(self, action: str) -> None:
-        """Carry out one of the pilot's commands. Out of turn, it does nothing."""
+        """Carry out one of the pilot's commands. Out of turn, only "undo" does anything."""
+        if action == "undo":
+            self._undo()
+            return
         if not self.pilots_turn:
             return
         if action in COLUMN_NAMES:
@@ -151,6 +158,7 @@ class Match(Table):
             "outcome": outcome if self.decided else None,
             "opponent": self.opponent,
             "columns": [move.hole[0] + 1 for move in self.moves],
+            "undone": self._undone,
         }
         if self._as_meant:
             accuracy = sum(self._as_meant) / len(self._as_meant)
@@ -170,11 +178,27 @@ class Match(Table):
                 self.pointer.halt()
             self._say(f"{column + 1}. Again to drop")
             return
-        if self._plan is not None:
-            self._as_meant.append(column == self._plan)
+        is_wrong = None if self._plan is None else column != self._plan
+        if is_wrong is not None:
+            self._as_meant.append(not is_wrong)
+        self._position_before = self.position
         self._drop(column)
+        if not self.decided:
+            self.undoable = Outcome(self.time_s, is_wrong)
+
+    def _undo(self) -> None:
+        if self.undoable is None:
+            return
+        if self.undoable.is_wrong is not None:
+            self._as_meant.pop()
+        self.moves.pop()
+        self.position, self.turn, self.undoable = self._position_before, PILOT, None
+        self._undone += 1
+        self._say("Undone")
+        self._begin_turn()
 
     def _drop(self, column: int) -> None:
+        self.undoable = None
         self._say(f"{self.names[self.turn]}, {column + 1}")
         super()._drop(column)
         self._begin_turn()

@@ -23,6 +23,7 @@ _ACTIONS = (
         Action(name, str(i + 1), "once", COLORS[PILOT], "down", str(i + 1), geometry.button(i))
         for i, name in enumerate(COLUMN_NAMES)
     ),
+    Action("undo", "Undo", "tap", "#c9a2ff", "up"),
     Action("wait", "Wait", "silent", "#a9b4d0", "dash"),
 )
 ACTIONS = {action.name: action for action in _ACTIONS}

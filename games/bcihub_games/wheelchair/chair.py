@@ -82,6 +82,12 @@ class SteppingChair(Chair):
         else:
             self.obstacles.append(self.pose.after(move).square)
 
+    def go_back_to(self, pose: Pose) -> None:
+        """Return to where it stood before its last step or turn."""
+        self._left_s = STEP_S
+        self.turn((pose.heading - self.pose.heading + 1) % 4 - 1)
+        self.pose = pose
+
     def advance(self, elapsed_s: float) -> None:
         before = _eased(self._left_s)
         self._left_s = max(0.0, self._left_s - elapsed_s)

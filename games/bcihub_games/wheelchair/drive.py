@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from bcihub.api import UserError
+from bcihub.api import Outcome, UserError
 from bcihub.dsp import bits_per_selection
 from bcihub_games.wheelchair.chair import Chair, SteppingChair
 from bcihub_games.wheelchair.course import Course
@@ -56,6 +56,10 @@ class Drive:
         self.poses = [chair.pose]
         self.events: list[tuple[float, str]] = []
         self.finished = False
+        #: The newest step or turn, unless it reached a checkpoint.
+        self.undoable: Outcome | None = None
+        self._undone = 0
+        self._pose_before = chair.pose
         self._obstacles_told = 0
 
     @property
@@ -94,10 +98,27 @@ class Drive:
     def begin(self, move: str, held: bool) -> None:
         """Count a command and give it to the chair: a tap, or a press if `held`."""
         self.commands[self.way] += 1
-        if move in self.best():
-            self.right += 1
+        is_right, goal = move in self.best(), (self.way, self.reached)
+        self.right += is_right
+        self._pose_before = self.chair.pose
         self.chair.begin(move, held)
         self._take_stock()
+        can_undo = self.stepping and goal == (self.way, self.reached)
+        self.undoable = Outcome(self.time_s, not is_right) if can_undo else None
+
+    def undo(self) -> None:
+        """Take back the `undoable` command, if there is one. Its time, and any bump, still count."""
+        if self.undoable is None or not isinstance(self.chair, SteppingChair):
+            return
+        self.commands[self.way] -= 1
+        self.right -= not self.undoable.is_wrong
+        if self.chair.pose != self._pose_before:
+            self.chair.go_back_to(self._pose_before)
+            self.poses.pop()
+            self.moved[self.way] -= 1
+        self.undoable = None
+        self._undone += 1
+        self._tell("Undone")
 
     def advance(self, elapsed_s: float) -> None:
         """Move the chair on in time, until the drive is over."""
@@ -120,6 +141,7 @@ class Drive:
             "path": [list(square) for square in _places(self.poses)],
             "checkpoints": self.way * len(self.route.goals) + self.reached,
             "commands_used": used,
+            "undone": self._undone,
             "moves": sum(self.moved),
             "optimum": sum(self.optimum),
             "collisions": len(self.chair.collisions),

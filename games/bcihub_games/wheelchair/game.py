@@ -12,6 +12,7 @@ from bcihub.api import (
     Command,
     FilePath,
     Game,
+    Outcome,
     Result,
     Say,
     Setup,
@@ -40,6 +41,7 @@ ACTIONS = (
     Action("stop", "Stop", "tap", "#ff7a7a", "square", "s"),
     Action("steer", "Steer", "axis", "#5cc8ff"),
     Action("speed", "Speed", "axis", "#4ade80", "up"),
+    Action("undo", "Undo", "tap", "#c79bff", "down"),
 )
 # Rows and columns as on a joystick, for paradigms that select among the actions themselves.
 _PLACES = {"forward": (0, 1), "left": (1, 0), "right": (1, 2), "back": (2, 1), "stop": (1, 1)}
@@ -60,8 +62,8 @@ class Wheelchair(Game):
             "auto",
             description="With step, each command moves the chair one metre or a quarter turn. "
             "With continuous, it moves while a command is held. With steer, it turns and rolls "
-            "freely by the axes. With auto, it steps for single selections, steers if that axis "
-            "is the only way to turn, and is otherwise continuous.",
+            "freely by the axes. With auto, it steers if that axis is the only way to turn, steps "
+            "for single selections or if undo is mapped, and is otherwise continuous.",
         )
         speed_m_s: float = Field(
             0.3,
@@ -97,6 +99,8 @@ class Wheelchair(Game):
     def mapping_warnings(self, controls: Mapping[str, str]) -> Sequence[str]:
         if controls.keys() & {"steer", "speed"} and not self._is_steered(controls):
             return ["The wheelchair follows its axes only with 'mode: steer', so they do nothing."]
+        if "undo" in controls and (self._is_steered(controls) or self.options.mode == "continuous"):
+            return ["The wheelchair can undo only with 'mode: step', so 'undo' does nothing."]
         return ()
 
     def start(self, setup: Setup) -> None:
@@ -120,6 +124,9 @@ class Wheelchair(Game):
             self.drive.chair.release(command.action)
         elif command.action == "stop":
             self.halt()
+        elif command.action == "undo":
+            self.drive.undo()
+            self._hint_due = True
         elif command.action in MOVES:
             self.drive.begin(command.action, held=command.phase == "press")
             self._hint_due = True
@@ -138,6 +145,9 @@ class Wheelchair(Game):
         names = MOVES if self.drive.stepping else _PLACES
         offered = [each for each in ACTIONS if each.name in names]
         return [Choice(each.name, each.label, *_PLACES[each.name]) for each in offered]
+
+    def undoable(self) -> Outcome | None:
+        return None if self.over else self.drive.undoable
 
     def requests(self) -> Sequence[Say]:
         drive = self.drive
@@ -175,7 +185,8 @@ class Wheelchair(Game):
         if self._is_steered(controls):
             cruises = not (has_all or controls.keys() & {"speed", "forward"})
             return SteeredDrive(course, SteeredChair(*place, options.speed_m_s, cruises))
-        steps = options.mode == "step" or (options.mode == "auto" and setup.selections)
+        suits_steps = setup.selections or "undo" in controls
+        steps = options.mode == "step" or (options.mode == "auto" and suits_steps)
         chair = SteppingChair(*place) if steps else DrivenChair(*place, options.speed_m_s)
         return Drive(course, chair, [move for move in MOVES if has_all or move in controls])
 

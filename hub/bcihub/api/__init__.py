@@ -8,7 +8,7 @@ from bcihub.api.document import Document
 from bcihub.api.driver import Driver, Pilot, Reader, read_recording
 from bcihub.api.errors import UserError, suggest
 from bcihub.api.files import write_atomic
-from bcihub.api.game import Call, Game, Result, Say, Send, Setup
+from bcihub.api.game import Call, Game, Outcome, Result, Say, Send, Setup
 from bcihub.api.lsl import import_pylsl
 from bcihub.api.menu import Menu, MenuEntry, MenuPage
 from bcihub.api.names import channel_name, electrode_position, plain_name
@@ -46,6 +46,7 @@ __all__ = [
     "MenuPage",
     "Name",
     "Offer",
+    "Outcome",
     "Paradigm",
     "Pilot",
     "Plugin",

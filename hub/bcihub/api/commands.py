@@ -7,6 +7,9 @@ from typing import Literal
 
 from bcihub.api.names import plain_name
 
+#: The name of the action that takes back what `Game.undoable` gives.
+UNDO = "undo"
+
 
 @dataclass(frozen=True)
 class Action:

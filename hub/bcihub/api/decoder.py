@@ -120,6 +120,13 @@ class Decoder(Plugin, ABC):
         """
         raise NotImplementedError
 
+    def hint_for_pilot(self) -> str:
+        """A sentence for the pilot that holds just now, such as to take a break. Mostly empty.
+
+        The engine's thread asks at every step. The hub shows it once, each time that it appears.
+        """
+        return ""
+
     def reset(self) -> None:
         """Forget all that `adapt` and `weigh` learned. Also called before the first `predict`."""
 

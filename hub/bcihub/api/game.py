@@ -67,6 +67,18 @@ class Send:
 
 
 @dataclass(frozen=True)
+class Outcome:
+    """A selection that the game has shown at `time_s` of its own clock, and can still take back.
+
+    `is_wrong` is None where the pilot's aim is unknown. Like `Game.wanted`, it guides simulated
+    pilots and is recorded as a training label, and no decision ever sees it.
+    """
+
+    time_s: float
+    is_wrong: bool | None = None
+
+
+@dataclass(frozen=True)
 class Result:
     """How a run went. `finished` means that the task was completed within its limit.
 
@@ -151,6 +163,13 @@ class Game(Plugin, ABC):
         """What can be selected now, in a `direct` set-up. It may change after any command."""
         active = [each for each in self.actions() if each.kind not in ("silent", "axis")]
         return [Choice(each.name, each.label, column=i) for i, each in enumerate(active)]
+
+    def undoable(self) -> Outcome | None:
+        """The selection that the game's action "undo" would take back now, if there is one.
+
+        Give None after a selection that spoke, called or worked a device.
+        """
+        return None
 
     def requests(self) -> Sequence[Say | Send]:
         """What the game has asked of the hub since the last call."""

@@ -63,6 +63,12 @@ class Design:
     can_hold: bool = True
     #: What a calibration's cue says, for intents whose names do not say enough.
     instructions: Mapping[str, str] = field(default_factory=dict)
+    #: True if each locked window starts at a game's `Outcome`, and not at a stimulus. The two
+    #: classes are then the intents: the idle one for a right selection, and one for a wrong one.
+    judges_outcomes: bool = False
+    #: Set it if other programs' recordings mark self-paced acts, and not cues. A trial then begins
+    #: this long before its event, and all the time between such trials is rest.
+    lead_s: float | None = None
 
     @property
     def detects_targets(self) -> bool:
@@ -72,7 +78,7 @@ class Design:
         """
         flickers = bool(self.frequencies_hz or self.codes)
         one_class_an_intent = len(self.classes) > 2 and set(self.classes) == set(self.intents)
-        return self.locked and not flickers and not one_class_an_intent
+        return self.locked and not (flickers or one_class_an_intent or self.judges_outcomes)
 
 
 @dataclass(frozen=True)
@@ -187,7 +193,11 @@ class Paradigm(Plugin, ABC):
         return ()
 
     def evoke(self, stimulus: Stimulus, attended: str | None) -> Sequence[Response]:
-        """What the simulated pilot's brain makes of `stimulus` while it attends to `attended`."""
+        """What the simulated pilot's brain makes of `stimulus` while it attends to `attended`.
+
+        A paradigm without stimuli gets an empty one, with the intent as `attended`: as each intent
+        begins, or if it judges outcomes, as each is shown.
+        """
         return ()
 
     def label(self, stimulus: Stimulus, attended: str) -> str | None:
