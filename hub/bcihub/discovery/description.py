@@ -5,6 +5,7 @@ import inspect
 import json
 from typing import Any
 
+from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from bcihub.api import Actuator, Game, Plugin
@@ -18,10 +19,12 @@ _WORDS = {
     "object": "key: value pairs",
 }
 _LIMITS = {
-    "minimum": "from",
-    "exclusiveMinimum": "above",
-    "maximum": "up to",
-    "exclusiveMaximum": "below",
+    "minimum": "from {:.12g}",
+    "exclusiveMinimum": "above {:.12g}",
+    "maximum": "up to {:.12g}",
+    "exclusiveMaximum": "below {:.12g}",
+    "maxLength": "of up to {} characters",
+    "maxItems": "of up to {}",
 }
 
 
@@ -31,16 +34,21 @@ def describe(entry: Entry) -> dict[str, Any]:
         return {"about": "", "options": [], "actions": []}
     plugin = entry.load()
     about = inspect.cleandoc(plugin.__doc__ or "").partition("\n")[0]
-    return {"about": about, "options": _options(plugin), "actions": _actions(plugin)}
+    return {
+        "about": about,
+        "options": describe_options(plugin.Options),
+        "actions": _actions(plugin),
+    }
 
 
-def _options(plugin: type[Plugin]) -> list[dict[str, str]]:
+def describe_options(options: type[BaseModel]) -> list[dict[str, str]]:
+    """Each option's `name`, `values`, `default` and `description`. The manual has the same."""
     schema: dict[str, Any] = {}
     # An option of a type that JSON cannot describe is still listed.
     with contextlib.suppress(Exception):
-        schema = plugin.Options.model_json_schema()
+        schema = options.model_json_schema()
     rows = []
-    for name, field in plugin.Options.model_fields.items():
+    for name, field in options.model_fields.items():
         key, default = field.alias or name, "required"
         if not field.is_required():
             value = field.get_default(call_default_factory=True)
@@ -64,10 +72,14 @@ def _values(schema: dict[str, Any], definitions: dict[str, Any]) -> str:
     if "anyOf" in schema:
         branches = [each for each in schema["anyOf"] if each.get("type") != "null"]
         return " or ".join(_values(each, definitions) for each in branches)
+    if "const" in schema:
+        return str(schema["const"])
     if "enum" in schema:
         return ", ".join(map(str, schema["enum"]))
+    if "enum" in schema.get("items", {}):
+        return f"list from {_values(schema['items'], definitions)}"
     kind = schema.get("format") or schema.get("type", "")
-    limits = [f"{words} {schema[key]:g}" for key, words in _LIMITS.items() if key in schema]
+    limits = [words.format(schema[key]) for key, words in _LIMITS.items() if key in schema]
     return " ".join([_WORDS.get(kind, kind), *limits])
 
 

@@ -36,13 +36,23 @@ class AxisSettings(Schema):
     """How one axis follows its intents."""
 
     gain: float = Field(
-        1.0, ge=-20, le=20, description="Higher moves further for less. Below 0 turns it round."
+        1.0,
+        ge=-20,
+        le=20,
+        description="A higher gain moves the axis further for the same effort. "
+        "Below 0, it turns the direction round.",
     )
     dead_zone: float | None = Field(
-        None, ge=0, le=0.95, description="Less than this moves nothing. Empty is as trained."
+        None,
+        ge=0,
+        le=0.95,
+        description="How clear an intent must be before anything moves. Empty is as trained.",
     )
     smoothing_s: float = Field(
-        AXIS_SMOOTHING_S, ge=0, le=5, description="Longer is steadier, and slower to answer."
+        AXIS_SMOOTHING_S,
+        ge=0,
+        le=5,
+        description="Longer smoothing is steadier, and slower to answer.",
     )
 
 

@@ -110,7 +110,7 @@ class LiveSource:
     def _mind(self) -> None:
         while not self._closing.wait(LOOK_S) and not self.ended.is_set():
             if self._driver.look():
-                self._report("The driver hangs, so the hub connects anew.")
+                self._report("The headset's driver hangs, so bcihub connects anew.")
                 self._driver.abandon(_LET_GO_S)
                 self._driver = self._driver.successor()
                 self._start_reading(connected=False)

@@ -85,4 +85,4 @@ class Watchdog:
         again, self.had_control = self.had_control, False
         if self._on_lapse(reason):
             self._all_clear[part] = _ALL_CLEAR[reason], again
-            self._report(f"{reason.capitalize()}. Every actuator is in its safe state.", again)
+            self._report(f"{reason.capitalize()}. Every device is in its safe state.", again)

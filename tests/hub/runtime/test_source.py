@@ -170,7 +170,7 @@ def test_a_driver_that_hangs_is_closed_and_another_takes_its_place(hanging, wher
         wait_for(lambda: len(arrivals) > 1)
         hanging.freed.set()
         wait_for(live.ended.is_set)
-    assert "The driver hangs, so the hub connects anew." in notices
+    assert "The headset's driver hangs, so bcihub connects anew." in notices
     assert hanging.calls.index((0, "close")) < hanging.calls.index((1, "open"))
     assert all((each.samples == EEG_UV).all() for each in arrivals)
 
