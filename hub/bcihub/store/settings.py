@@ -8,7 +8,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 
 import platformdirs
-from pydantic import PositiveInt
+from pydantic import Field, PositiveInt
 
 from bcihub.api import Document, Schema
 from bcihub.discovery import Registry, find_plugins
@@ -17,8 +17,15 @@ from bcihub.discovery import Registry, find_plugins
 class _Settings(Schema):
     """What settings.yaml may hold."""
 
-    disabled_plugins: tuple[str, ...] = ()
-    display: PositiveInt | None = None
+    disabled_plugins: tuple[str, ...] = Field(
+        (),
+        description="Plugins to switch off, each by its name, 'kind:name' or its package's name.",
+    )
+    display: PositiveInt | None = Field(
+        None,
+        description="The monitor for the pilot's window, counted from 1. "
+        "Empty is the one that has the mouse pointer.",
+    )
 
 
 def home() -> Path:
