@@ -13,6 +13,7 @@ def command(as_json: JsonFlag = False) -> None:
     """List the signal sources, serial ports and sound cards that can be seen."""
     from bcihub.api import Driver
     from bcihub.cli import hardware
+    from bcihub.session.games import about_plugin
     from bcihub.store.settings import discover
 
     with results(as_json) as document:
@@ -25,8 +26,7 @@ def command(as_json: JsonFlag = False) -> None:
                         {"description": text, "driver": {"use": name, **options}}
                         for text, options in driver.connected_sources().items()
                     ]
-                    about = (driver.__doc__ or "").strip().partition("\n")[0]
-                    known = driver.known_makes() or [(f"Other: {name}", {}, about)]
+                    known = driver.known_makes() or [(f"Other: {name}", {}, about_plugin(driver))]
                     makes += [_make(name, driver, *each) for each in known]
             except Exception as error:
                 # One faulty driver must not hide the others' devices.

@@ -7,8 +7,9 @@ from typing import Any, Literal
 import yaml
 from pydantic import BaseModel
 
-from bcihub.api import Plugin, plain_name
+from bcihub.api import plain_name
 from bcihub.profile.loading import Place
+from bcihub.session.choices import as_title
 
 _UNITS = {"_m_s": "m/s", "_s": "seconds", "_hz": "Hz", "_uv": "µV"}
 # Labels for the keys whose own names would tell a coach nothing.
@@ -78,17 +79,6 @@ def fields_of(
     ]
 
 
-def about(plugin: type[Plugin]) -> str:
-    """The first line of a plugin's docstring."""
-    return (plugin.__doc__ or "").strip().partition("\n")[0]
-
-
-def in_words(name: str) -> str:
-    """A key or name as a label: `right_hand` becomes `Right hand`."""
-    words = name.replace("_", " ").replace("-", " ")
-    return words[:1].upper() + words[1:]
-
-
 def as_dict(value: Any) -> dict[str, Any]:
     """`value` if it is a dict, and else an empty one.
 
@@ -104,7 +94,7 @@ def as_list(value: Any) -> list[Any]:
 
 def choices_of(names: Iterable[str]) -> list[dict[str, str]]:
     """Names as a field's `choices`, each once."""
-    return [{"value": name, "label": in_words(name)} for name in dict.fromkeys(names)]
+    return [{"value": name, "label": as_title(name)} for name in dict.fromkeys(names)]
 
 
 def look_up(values: Any, name: str) -> Any:
@@ -134,9 +124,9 @@ def _field(place: Place, spec: dict[str, Any], shared: dict[str, Any], value: An
     words = [shown(word) for each in branches for word in each.get("enum", ())]
     words += [shown(each["const"]) for each in branches if "const" in each and "enum" not in each]
     allowed = [shown(word) for each in branches for word in each.get("items", {}).get("enum", ())]
-    label, key = in_words(str(place[-1])), str(place[-1])
+    label, key = as_title(str(place[-1])), str(place[-1])
     if suffix := next((each for each in _UNITS if key.endswith(each)), None):
-        label = f"{_LABELS.get(place) or in_words(key.removesuffix(suffix))} ({_UNITS[suffix]})"
+        label = f"{_LABELS.get(place) or as_title(key.removesuffix(suffix))} ({_UNITS[suffix]})"
     return Field(
         place,
         label,

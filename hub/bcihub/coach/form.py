@@ -22,12 +22,10 @@ from bcihub.coach.fields import (
     Adder,
     Field,
     Group,
-    about,
     as_dict,
     as_list,
     choices_of,
     fields_of,
-    in_words,
     look_up,
     shown,
 )
@@ -47,6 +45,8 @@ from bcihub.profile.schema import (
     ProfileFile,
     Signal,
 )
+from bcihub.session.choices import as_title
+from bcihub.session.games import about_plugin
 
 _EVERYDAY = ("false_commands_per_minute", "threshold", "thresholds", "axes")
 _WHAT_IT_IS = {
@@ -212,7 +212,7 @@ class _Form:
             )
             removes: list[Place] = [place, ("mapping", name)]
             fields = [*group.fields, own_name]
-            groups.append(replace(group, title=in_words(name), fields=fields, removes=removes))
+            groups.append(replace(group, title=as_title(name), fields=fields, removes=removes))
         end = ("actuators", len(self.actuators))
         choices = [
             {"label": self.label(Actuator, name), "place": end, "value": name}
@@ -284,13 +284,15 @@ class _Form:
             plugin = self.registry.plugin(base, name)
         except UserError:
             # Checking the profile says why, if it matters.
-            return Group(place, in_words(name), [])
-        return Group(place, in_words(name), fields_of(plugin.Options, place, values), about(plugin))
+            return Group(place, as_title(name), [])
+        return Group(
+            place, as_title(name), fields_of(plugin.Options, place, values), about_plugin(plugin)
+        )
 
     def label(self, base: type[Plugin], name: str) -> str:
         """A plugin's name for a list of choices, with what it is for if it loads."""
         with contextlib.suppress(UserError):
-            return f"{name}: {about(self.registry.plugin(base, name))}"
+            return f"{name}: {about_plugin(self.registry.plugin(base, name))}"
         return name
 
 

@@ -5,22 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bcihub.api import plain_name
-from bcihub.coach.fields import (
-    Field,
-    Group,
-    as_dict,
-    choices_of,
-    fields_of,
-    in_words,
-    look_up,
-    shown,
-)
+from bcihub.coach.fields import Field, Group, as_dict, choices_of, fields_of, look_up, shown
 from bcihub.coach.outline import InputOutline
 from bcihub.model.lookup import model_in_use
 from bcihub.model.model import routes_for, rules_for
 from bcihub.profile import Profile
 from bcihub.profile.loading import Place
 from bcihub.profile.schema import AxisSettings, Sensitivity
+from bcihub.session.choices import as_title
 
 
 @dataclass(frozen=True)
@@ -60,7 +52,7 @@ def axis_groups(written: dict[str, Any], automatic: Automatic) -> Iterator[Group
             replace(each, default=f"{trained}, automatic") if trained and not each.default else each
             for each in fields_of(AxisSettings, place, look_up(written, name))
         ]
-        yield Group(place, f"Axis: {in_words(name)}", fields, removes=[] if zones else [place])
+        yield Group(place, f"Axis: {as_title(name)}", fields, removes=[] if zones else [place])
 
 
 def paradigm_fields(each: InputOutline) -> Iterator[Field]:
@@ -104,7 +96,7 @@ def threshold_fields(each: InputOutline, automatic: Automatic) -> tuple[list[Fie
     names = dict.fromkeys([*(name for name in each.intents if name != each.idle), *own])
     default = f"{usual}, as for all" if common.value and usual else default
     single = [
-        Field((*place, "thresholds", n), in_words(n), "percent", shown(look_up(own, n)), default)
+        Field((*place, "thresholds", n), as_title(n), "percent", shown(look_up(own, n)), default)
         for n in names
     ]
     return [budget, common], single

@@ -6,9 +6,10 @@ from itertools import permutations
 from typing import Any
 
 from bcihub.api import Action, Actuator, Design, Game, plain_name
-from bcihub.coach.fields import Adder, Field, Group, as_dict, in_words, look_up, shown
+from bcihub.coach.fields import Adder, Field, Group, as_dict, look_up, shown
 from bcihub.engine.rules import HUB, hub_actions
 from bcihub.profile.loading import Place
+from bcihub.session.choices import as_title
 
 OPPOSED = re.compile(r"(?i)\s+(?:vs\.?|versus)\s+")
 
@@ -59,12 +60,12 @@ def mapping_groups(
 
 def action_choice(action: Action) -> dict[str, str]:
     """An action as one of a field's `choices`."""
-    label = (action.label or in_words(action.name)) + " (axis)" * (action.kind == "axis")
+    label = (action.label or as_title(action.name)) + " (axis)" * (action.kind == "axis")
     return {"value": action.name, "label": label, "color": action.color}
 
 
 def _title(target: str) -> str:
-    return "bcihub itself: pause, wake and stop" if target == HUB else in_words(target)
+    return "bcihub itself: pause, wake and stop" if target == HUB else as_title(target)
 
 
 def _rows(
@@ -91,7 +92,7 @@ def _rows(
         as_text = typed or (value and not known)
         row = Field(
             (*place, trigger),
-            in_words(trigger),
+            as_title(trigger),
             ("list" if isinstance(value, list) and value else "text") if as_text else "action",
             known or shown(value),
             "Nothing",
@@ -117,7 +118,7 @@ def _gestures(
     triggers += [f"hold {name}" for name in active if can_hold[name]]
     triggers += [f"{first} then {second}" for first, second in permutations(active, 2)]
     choices = [
-        {"label": in_words(trigger), "place": (*place, trigger), "value": []}
+        {"label": as_title(trigger), "place": (*place, trigger), "value": []}
         for trigger in triggers
         if look_up(lines, trigger) is None
     ]

@@ -8,10 +8,10 @@ from pydantic import Field, ValidationError, model_validator
 from bcihub.api import Document, Game, Schema, UserError
 from bcihub.api.files import write_atomic
 from bcihub.coach.body import Body
-from bcihub.coach.fields import in_words
 from bcihub.profile import Profile
 from bcihub.profile.profile import own_path
 from bcihub.session.activities.home import HOME
+from bcihub.session.choices import as_title
 
 _FILE = "day-plan.yaml"
 # A game that has both of these options can be shortened into a drill.
@@ -44,7 +44,7 @@ class PlanStep(Body):
 
     def title(self) -> str:
         """The step in a few words."""
-        game, times = in_words(self.game), f", {self.runs} times" if self.runs > 1 else ""
+        game, times = as_title(self.game), f", {self.runs} times" if self.runs > 1 else ""
         return {
             "check": "Check the electrodes",
             "calibrate": "Calibrate",

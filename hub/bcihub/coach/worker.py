@@ -19,7 +19,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
-from bcihub.api import Pilot, UserError, electrode_position, now_s
+from bcihub.api import UserError, electrode_position, now_s
 from bcihub.api.errors import in_words
 from bcihub.coach.jobs import AT_THE_DESK
 from bcihub.coach.jobs import Job as Job
@@ -29,6 +29,7 @@ from bcihub.profile import Profile
 from bcihub.runtime.operator import Operator
 from bcihub.safety.guard import private_streams
 from bcihub.session.activities.signal_tests import SignalTests
+from bcihub.session.context import AWAITING_GO_AHEAD, has_stand_in
 from bcihub.session.window.electrodes import REMEDIES
 from bcihub.store.profiles import load_profile
 
@@ -47,11 +48,6 @@ _BROKEN_OFF = UserError(
     "Its trials are kept, and can be trained on, alone or with other recordings.",
 )
 _CANCELLED = UserError("It was cancelled.")
-
-
-def is_simulated(profile: Profile) -> bool:
-    """Whether the profile's driver is a stand-in for a person."""
-    return profile.driver is not None and issubclass(profile.driver.plugin, Pilot)
 
 
 class _Worker:
@@ -132,6 +128,7 @@ class _Worker:
     def _status(self) -> dict[str, Any]:
         status, seen = self._operator.status(), self._seen
         status["notices"] = [*map(for_the_console, status["notices"])]
+        status["awaits_go_ahead"] = status["headline"] == AWAITING_GO_AHEAD
         states = status.pop("quality", {})
         if seen:
             states = {each["name"]: each["state"] for each in seen["channels"]}
@@ -158,7 +155,7 @@ class _Worker:
     def _carry_out(self, profile: Profile) -> "Done":
         if self._job.activity in AT_THE_DESK:
             return self._at_the_desk(profile)
-        if is_simulated(profile) and not self._job.headless:
+        if has_stand_in(profile) and not self._job.headless:
             self._keep_real_time()
         recordings = profile.folder / "recordings"
         before = set(recordings.glob("*.xdf"))
@@ -173,7 +170,7 @@ class _Worker:
         # Imported late, so that orders are taken and the page is answered from the start.
         from bcihub.coach.activities import Activities
 
-        quick = is_simulated(profile) and self._job.headless
+        quick = has_stand_in(profile) and self._job.headless
         return Activities(profile, self._job, self._operator, quick, self._tests, self._see)
 
     def _see(self, seen: dict[str, Any]) -> None:

@@ -1,4 +1,4 @@
-"""What the pilot chooses among, and where on the screen each choice lies."""
+"""What the pilot chooses among: what each choice is called, and where on the screen it lies."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from bcihub.api import Action, Actuator, Choice, Design, Game
 from bcihub.api.commands import find_action
-from bcihub.engine.rules import MAIN, Route, hub_actions
+from bcihub.engine.rules import HUB, MAIN, Route, hub_actions
 
 _WIDTH, _HEIGHT = 0.12, 0.2
 # Near the edges, to leave the game in view and keep the targets far apart.
@@ -27,12 +27,27 @@ def spoken(name: str) -> str:
     return name.replace("_", " ")
 
 
+def sentence(words: str) -> str:
+    """With a capital first letter, leaving the names of electrodes as they are."""
+    return words[:1].upper() + words[1:]
+
+
+def as_title(name: str) -> str:
+    """A name as a heading or a label: `four-in-a-row` becomes `Four in a row`."""
+    return sentence(spoken(name).replace("-", " "))
+
+
+def active_intents(design: Design) -> list[str]:
+    """The intents that can send something: all but the idle one."""
+    return [name for name in design.intents if name != design.idle]
+
+
 def actions_by_intent(
     routes: Sequence[Route], targets: Mapping[str, Game | Actuator], mode: str = MAIN
 ) -> dict[str, Action]:
     """What each intent does by itself. Where it reaches several targets, the first one counts."""
     found: dict[str, Action] = {}
-    for name, target in (*targets.items(), ("hub", None)):
+    for name, target in (*targets.items(), (HUB, None)):
         actions = hub_actions(()) if target is None else target.actions()
         for route in routes:
             if route.plain and (route.target, route.mode) == (name, mode):
@@ -43,7 +58,7 @@ def actions_by_intent(
 
 def intent_choices(design: Design, actions: Mapping[str, Action]) -> list[Choice]:
     """The fixed intents, each labelled with its action, and placed in its box or on its side."""
-    names = [name for name in design.intents if name != design.idle]
+    names = active_intents(design)
     sides = {name: actions[name].symbol if name in actions else name for name in names}
     boxes = {name: action.box for name, action in actions.items()}
     # Two intents with one action cannot share its box.

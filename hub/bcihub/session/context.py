@@ -26,6 +26,8 @@ _FLICKER_WARNING = (
     "photosensitive epilepsy. If anyone feels unwell, press Esc. "
     "To refuse flicker for good, tick Photosensitive in the profile."
 )
+#: The headline for as long as that warning waits for a person.
+AWAITING_GO_AHEAD = "Flicker warning: waiting for the go-ahead"
 # A warning in a terminal is not one that the pilot has seen.
 _WARNED = ("printed", "confirmed")
 
@@ -68,7 +70,7 @@ class SessionContext:
             return
         self.operator.warn(_FLICKER_WARNING)
         if self.window:
-            self.operator.headline = "Flicker warning: waiting for the go-ahead"
+            self.operator.headline = AWAITING_GO_AHEAD
             self.show_message("Flickering light ahead", [_FLICKER_WARNING], math.inf)
         if not self.operator.quitting:
             write_atomic(note, b"")
@@ -135,6 +137,11 @@ def driver_of(profile: Profile) -> Driver:
             "or play from a recording with --pilot-from.",
         )
     return profile.driver.make()
+
+
+def has_stand_in(profile: Profile) -> bool:
+    """Whether the profile's signal comes from the simulated pilot, and not from a person."""
+    return profile.driver is not None and issubclass(profile.driver.plugin, Pilot)
 
 
 def check_confirmed(profile: Profile) -> None:

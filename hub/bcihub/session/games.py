@@ -3,12 +3,17 @@
 import secrets
 from typing import Any
 
-from bcihub.api import Game, Result, Setup, UserError
+from bcihub.api import Game, Plugin, Result, Setup, UserError
 from bcihub.engine.rules import MAIN
 from bcihub.profile import Profile
-from bcihub.session.choices import spoken
+from bcihub.session.choices import active_intents, spoken
 
 COUNTDOWN_S = 3.0
+
+
+def about_plugin(plugin: type[Plugin]) -> str:
+    """What a game or any other plugin is for: the first line of its docstring."""
+    return (plugin.__doc__ or "").strip().partition("\n")[0]
 
 
 def seed_or_random(seed: int | None) -> int:
@@ -23,7 +28,7 @@ def game_setup(profile: Profile, name: str, seed: int, simulated: bool) -> Setup
         example = ", ".join(
             f"{intent}: {action.name}"
             for intent, action in zip(
-                [each for each in profile.design.intents if each != profile.design.idle],
+                active_intents(profile.design),
                 profile.game(name).make().actions(),
                 strict=False,
             )

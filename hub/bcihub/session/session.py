@@ -32,7 +32,7 @@ from bcihub.session.stops import offer_a_stop, untested_control
 from bcihub.session.vigil import Vigil, ring_bell
 from bcihub.session.window.scene import Scene
 from bcihub.session.window.speech import Voice
-from bcihub.training.fitting import Progress
+from bcihub.training.progress import Progress
 
 _UNCALIBRATED = (
     "This run is uncalibrated, and may not work for this pilot. "

@@ -1,6 +1,5 @@
 """Watches over a pilot who is alone, and tells someone when they have lost control."""
 
-import contextlib
 import math
 from collections.abc import Callable
 
@@ -22,14 +21,11 @@ _BELL_HZ = (988, 784, 988, 784, 988, 784)
 
 def ring_bell(opens_sound: bool) -> None:
     """Sound the alarm's bell once. With `opens_sound`, also where no window has opened a card."""
-    import pygame
-
     from bcihub.api import draw
-    from bcihub.session.window.displays import quiet
+    from bcihub.session.window.displays import open_sound
 
-    if opens_sound and not pygame.mixer.get_init():
-        with contextlib.suppress(pygame.error), quiet():
-            pygame.mixer.init(44_100, -16, 2, 512)
+    if opens_sound:
+        open_sound()
     draw.chime(*_BELL_HZ, note_s=0.3, volume=0.9)
 
 

@@ -24,8 +24,8 @@ def parse_profile(path: Path, text: str | None = None, registry: Registry | None
     document = Document(path, text)
     profile = read_profile(document, registry or discover(), partial(pilots.folder_of, path))
     # The risk is the person's, whichever of their set-ups it was written down in.
-    is_stored = path.resolve().parent == profile.folder
-    if profile.flickers and is_stored and (other := photosensitive_setup(path.parent, path)):
+    asks_the_others = profile.flickers and is_stored(profile)
+    if asks_the_others and (other := photosensitive_setup(path.parent, path)):
         name = pilots.read_index(path.parent).names.get(other.name, other.name)
         raise FlickerRefused(
             f"This flickers or flashes, and the set-up '{name}' says the pilot is photosensitive.",
@@ -33,6 +33,11 @@ def parse_profile(path: Path, text: str | None = None, registry: Registry | None
             ("photosensitive",),
         )
     return profile
+
+
+def is_stored(profile: Profile) -> bool:
+    """Whether the profile is a stored pilot's set-up, and not a file of someone's own."""
+    return profile.path.resolve().parent == profile.folder
 
 
 def photosensitive_setup(folder: Path, but_for: Path | None = None) -> Path | None:

@@ -14,7 +14,6 @@ from bcihub.api import Decoder, Game, UserError
 from bcihub.coach import models
 from bcihub.coach.access import IMPORT_PATH
 from bcihub.coach.body import Body
-from bcihub.coach.fields import about, in_words
 from bcihub.coach.mapping_form import action_choice
 from bcihub.coach.plan import has_drills
 from bcihub.coach.routes.common import (
@@ -24,7 +23,6 @@ from bcihub.coach.routes.common import (
     download,
     refuse_during_a_run,
 )
-from bcihub.coach.worker import is_simulated
 from bcihub.model.lookup import model_in_use
 from bcihub.model.model import make_decoder
 from bcihub.profile import ConfiguredPlugin, Profile
@@ -32,7 +30,9 @@ from bcihub.runtime.icons import make_icons
 from bcihub.safety.placement import unguarded_warnings
 from bcihub.session.activities.home import HOME
 from bcihub.session.activities.home.controls import menu_routes
-from bcihub.session.games import mapping_warnings
+from bcihub.session.choices import as_title
+from bcihub.session.context import has_stand_in
+from bcihub.session.games import about_plugin, mapping_warnings
 from bcihub.store import pilots, setups, transfer
 from bcihub.store.editing import ChangedMeanwhile
 from bcihub.store.profiles import parse_profile
@@ -118,7 +118,7 @@ def overview(path: ProfilePath) -> dict[str, Any]:
         "name": profile.pilot,
         "problem": None,
         "text": profile.text,
-        "simulated": is_simulated(profile),
+        "simulated": has_stand_in(profile),
         **_model(profile),
         "headset": _headset(profile),
         "inputs": [
@@ -194,7 +194,7 @@ def _model(profile: Profile) -> dict[str, Any]:
         spoiled = spoiled_files(profile.folder) & {each.name for each in model.info.recordings}
         row = trained and models.listed(profile, trained) | {"spoiled": sorted(spoiled)}
     # The simulated pilot's model is of no use to a person.
-    usable = is_simulated(profile) or not model.info.simulated if model else False
+    usable = has_stand_in(profile) or not model.info.simulated if model else False
     is_ready = usable or not (model or profile.needs_calibration)
     return {
         "model": row,
@@ -241,7 +241,12 @@ def playable(profile: Profile) -> list[dict[str, Any]]:
         everyone = profile.registry.working(Game)
         games = {name: everyone[name] for name in (*profile.games, *everyone)}
     return [
-        {"name": name, "title": in_words(name), "about": about(each), "drills": has_drills(each)}
+        {
+            "name": name,
+            "title": as_title(name),
+            "about": about_plugin(each),
+            "drills": has_drills(each),
+        }
         for name, each in games.items()
         if name != HOME
     ]

@@ -7,10 +7,10 @@ from fastapi import APIRouter
 from bcihub.api import Stimulator, UserError
 from bcihub.coach import models, plan
 from bcihub.coach.body import Body
-from bcihub.coach.fields import about
 from bcihub.coach.routes.common import ProfilePath, TheRunner, ValidProfile, refuse_during_a_run
 from bcihub.coach.routes.pilots import Named, playable
 from bcihub.coach.wording import for_the_console
+from bcihub.session.games import about_plugin
 from bcihub.store import pilots, setups
 from bcihub.store.profiles import parse_profile
 
@@ -86,7 +86,7 @@ def screening_status(profile: ValidProfile) -> dict[str, Any]:
 
     status = screening.status(profile)
     tactors = [
-        {"name": name, "about": about(each), "has_port": _needs_a_port(each)}
+        {"name": name, "about": about_plugin(each), "has_port": _needs_a_port(each)}
         for name, each in profile.registry.working(Stimulator).items()
         if name.startswith("tactors")
     ]

@@ -32,12 +32,11 @@ const CONTROLS = [
 ];
 const TESTS = { blinks: "Blink test", "closed-eyes": "Closed-eyes test" };
 
-const isWaiting = (status) => status.headline.includes("go-ahead");
 const decides = (status) => Object.keys(status.thresholds ?? {}).length > 0;
 
 /** Enter in the pilot's window does the same: it ends a briefing, a break or a message. */
 function canGoOn(status, run) {
-  if (isWaiting(status)) return true;
+  if (status.awaits_go_ahead) return true;
   if (run.headless || status.tests) return false;
   return (
     ["calibrate", "screen"].includes(run.activity) ||
@@ -137,7 +136,7 @@ export async function liveView(pilot, run) {
 function standing({ status, ending }) {
   if (status.stopped) return ["bad", "Stopped. Nothing is sent until you release the stop."];
   if (ending) return ["caution", "Ending…"];
-  if (isWaiting(status)) return ["caution", status.notices.at(-1)];
+  if (status.awaits_go_ahead) return ["caution", status.notices.at(-1)];
   if (status.no_signal) return ["bad", "No signal is arriving."];
   if (!status.electrodes?.length && status.headline === "Starting")
     return ["caution", "Getting ready…"];

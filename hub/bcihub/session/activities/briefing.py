@@ -7,8 +7,8 @@ from bcihub.api.commands import find_action
 from bcihub.engine.rules import MAIN, Route
 from bcihub.model.advice import answers_stimuli
 from bcihub.session.activity import Briefing
-from bcihub.session.choices import spoken
-from bcihub.session.games import COUNTDOWN_S
+from bcihub.session.choices import as_title, spoken
+from bcihub.session.games import COUNTDOWN_S, about_plugin
 
 #: A decoder of the brain's rhythms takes this much of a run's start for the day's rest.
 REST_S = 10.0
@@ -23,7 +23,7 @@ def least_wait_s(design: Design) -> float:
 
 def game_briefing(name: str, game: Game, design: Design, routes: Sequence[Route]) -> Briefing:
     """What the game is about, and what each of the pilot's intents does in it."""
-    about = (type(game).__doc__ or "").strip().partition("\n")[0]
+    about = about_plugin(type(game))
     own = [each for each in routes if each.mode == MAIN and (each.target == name or each.to_hub)]
     sent = [each for each in own if each.kind != "silent" and not each.is_negative]
     # "Left: left" would tell nobody anything.
@@ -36,7 +36,7 @@ def game_briefing(name: str, game: Game, design: Design, routes: Sequence[Route]
     if idle != "rest" and not design.switch:
         rows.append(f"{idle.capitalize()} sends nothing, and nor does relaxing.")
     lines = [about, "\n".join(rows), _KEEP_STILL if least_wait_s(design) else ""]
-    return Briefing(spoken(name).replace("-", " ").capitalize(), [line for line in lines if line])
+    return Briefing(as_title(name), [line for line in lines if line])
 
 
 def _row(route: Route, game: Game, design: Design) -> str:

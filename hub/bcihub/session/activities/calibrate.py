@@ -21,8 +21,9 @@ from bcihub.session.games import seed_or_random
 from bcihub.session.presenter import Presenter
 from bcihub.session.session import Session, open_session
 from bcihub.session.window.electrodes import explained
-from bcihub.training.fitting import Progress, train
+from bcihub.training.fitting import train
 from bcihub.training.outcome import in_words, outcome
+from bcihub.training.progress import Progress, unreported
 
 if TYPE_CHECKING:
     import pygame
@@ -32,7 +33,8 @@ _CHECK_S = 15.0
 _USABLE = ("good", "mains")
 # So that a simulated pilot never meets its calibration's noise again in a game.
 _SEED_OFFSET = 10**9
-_SHOW_OUTCOME_S = 20.0
+#: How long the result stays in the window.
+SHOW_OUTCOME_S = 20.0
 
 
 def calibrate(
@@ -43,7 +45,7 @@ def calibrate(
     fullscreen: bool = False,
     seed: int | None = None,
     save_to: Path | None = None,
-    progress: Progress = lambda share, doing: None,
+    progress: Progress = unreported,
 ) -> dict[str, Any]:
     """Record cued trials and train, and give the document that `bcihub calibrate` prints.
 
@@ -68,7 +70,7 @@ def calibrate(
             raise UserError(error.cause, remedy) from None
         document = outcome(profile, model) | {"recording": str(recording)}
         operator.headline, operator.progress = "Calibration finished", None
-        context.show_message("How it went", in_words(document), _SHOW_OUTCOME_S)
+        context.show_message("How it went", in_words(document), SHOW_OUTCOME_S)
     return document
 
 

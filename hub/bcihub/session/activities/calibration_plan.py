@@ -14,9 +14,9 @@ from bcihub.api import Action, Choice, Design, Game, UserError
 from bcihub.engine.markers import rest_cue
 from bcihub.engine.rules import MAIN
 from bcihub.profile import Profile
-from bcihub.session.activities.cue_game import CUE_S, CueGame
+from bcihub.session.activities.cue_game import CUE_S, CueGame, never_cued
 from bcihub.session.activity import Briefing
-from bcihub.session.choices import actions_by_intent, grid, intent_choices, spoken
+from bcihub.session.choices import actions_by_intent, active_intents, grid, intent_choices, spoken
 from bcihub.session.games import game_setup
 
 _BLOCK_S = 150.0
@@ -116,7 +116,7 @@ class SwitchPlanner(SlidingPlanner):
 
     def task(self) -> list[str]:
         design = self._design
-        acts = [design.instructions.get(n, spoken(n)) for n in design.intents if n != design.idle]
+        acts = [design.instructions.get(n, spoken(n)) for n in active_intents(design)]
         return ["Do what each cue says, at once:", "\n".join(acts), "In between, keep still."]
 
     def _end_of_block(self) -> list[Part]:
@@ -292,8 +292,5 @@ def fewest_cues(game: Game, cue_of: dict[str, str], profile: Profile) -> int:
             game.advance(0.1, {})
     rarest = min(counts, key=lambda name: counts[name])
     if not counts[rarest]:
-        raise UserError(
-            f"The game never cues '{rarest}', as it has no action of its own there.",
-            "Map it to one, or set 'cues: arrows' under 'calibration:'.",
-        )
+        raise never_cued(rarest)
     return counts[rarest]

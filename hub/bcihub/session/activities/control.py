@@ -10,7 +10,7 @@ from bcihub.model.model import Model
 from bcihub.profile import Profile
 from bcihub.runtime.operator import Operator
 from bcihub.session.activity import Activity
-from bcihub.session.choices import actions_by_intent, intent_choices
+from bcihub.session.choices import actions_by_intent, active_intents, intent_choices
 from bcihub.session.context import open_context
 from bcihub.session.games import seed_or_random
 from bcihub.session.session import Session, open_session
@@ -61,8 +61,7 @@ class Controlling(Activity):
         self.done = self._spent_s >= self._seconds
         self.actions = actions_by_intent(profile.routes, self._session.actuators, step.state.mode)
         self.stimulating = not step.halted or any(route.to_hub for route in profile.routes)
-        designs = [each.design for each in profile.every_input]
-        active = [name for design in designs for name in design.intents if name != design.idle]
+        active = [name for each in profile.every_input for name in active_intents(each.design)]
         turn = int(self._spent_s / (_SELECTION_TURN_S if profile.design.locked else _TURN_S))
         self.aim = active[turn // 2 % len(active)] if turn % 2 else None
 

@@ -15,6 +15,14 @@ CUE_S = 0.5
 _LONGEST_STEP_S = 0.1
 
 
+def never_cued(intent: str) -> UserError:
+    """The error for a game that cannot give a calibration its cues."""
+    return UserError(
+        f"The game never cues '{intent}', as it has no action of its own there.",
+        "Map it to one, or set 'cues: arrows' under 'calibration:'.",
+    )
+
+
 class CueGame:
     """Plays game after game from one cue to the next, and waits at each for the trial.
 
@@ -48,10 +56,7 @@ class CueGame:
                 if ahead.play_to(len(cues) + 1, _LONGEST_STEP_S) and ahead._cue:
                     cues.append(ahead._cue)
                 if ahead._games and (never := sorted(set(missing) - set(cues))):
-                    raise UserError(
-                        f"The game never cues '{never[0]}', as it has no action of its own there.",
-                        "Map it to one, or set 'cues: arrows' under 'calibration:'.",
-                    )
+                    raise never_cued(never[0])
         return cues
 
     def play_to(self, number: int, elapsed_s: float) -> bool:

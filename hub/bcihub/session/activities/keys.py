@@ -13,7 +13,7 @@ from bcihub.runtime.operator import Operator
 from bcihub.safety.signals import quit_on_signals
 from bcihub.session.activity import Activity
 from bcihub.session.games import COUNTDOWN_S, run_entry, seed_or_random
-from bcihub.session.window.scene import Scene
+from bcihub.session.window.scene import KEYBOARD, Scene
 from bcihub.session.window.speech import Voice
 
 if TYPE_CHECKING:
@@ -108,7 +108,7 @@ def play_with_keys(
                     activity.follow(operator.interlock.latches)
                     state = activity.state
                     step = Step(Frame(game.time_s, blocked=state.why_silent), (), state, False)
-                    time_s = window.show(Scene(activity, step, operator, "Keyboard"))
+                    time_s = window.show(Scene(activity, step, operator, KEYBOARD))
                     activity.advance(time_s - before_s, step)
                     before_s = time_s
                 runs.append(run_entry(game, seed + len(runs), game.result(), activity.commands))

@@ -83,8 +83,8 @@ def signal_check(surface: pygame.Surface, quality: Mapping[str, str]) -> None:
     poor = [f"{name}: {explained(state)}" for name, state in quality.items() if state != "good"]
     for i, words in enumerate(poor[:8] or ["Every electrode is good.", "Sit still for a moment."]):
         color = draw.WARNING if poor else draw.MUTED
-        at = (left, (41 + 6 * i) * unit)
-        draw.text(surface, words, at, 4 * unit, color, "midleft", max_width=0.4 * width)
+        row = (left, (41 + 6 * i) * unit)
+        draw.text(surface, words, row, 4 * unit, color, "midleft", max_width=0.4 * width)
 
 
 def last_commands(surface: pygame.Surface, commands: Sequence[Command]) -> None:

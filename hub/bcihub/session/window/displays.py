@@ -1,4 +1,4 @@
-"""Starts pygame's display, and knows the monitors."""
+"""Starts pygame's display and sound, and knows the monitors."""
 
 import contextlib
 import os
@@ -15,7 +15,7 @@ def start() -> bool:
     # Or Windows would stretch the picture on a scaled monitor, and misreport that monitor's size.
     os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")
     try:
-        with quiet():
+        with _quiet():
             pygame.display.init()
     except pygame.error:
         return False
@@ -37,8 +37,15 @@ def sizes() -> list[tuple[int, int]]:
             pygame.display.quit()
 
 
+def open_sound() -> None:
+    """Open the sound card, if there is one and it is not open yet."""
+    if not pygame.mixer.get_init():
+        with contextlib.suppress(pygame.error), _quiet():
+            pygame.mixer.init(44_100, -16, 2, 512)
+
+
 @contextlib.contextmanager
-def quiet() -> Iterator[None]:
+def _quiet() -> Iterator[None]:
     """ALSA and Wayland print errors straight to the terminal when they find no device."""
     saved = os.dup(2)
     try:

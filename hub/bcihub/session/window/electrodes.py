@@ -5,7 +5,8 @@ REMEDIES = {
     "railed": "It has no contact with the skin. Part the hair, and add gel.",
     "mains": "It picks up hum from the power supply. "
     "Add gel, check the ground and the reference, and move away from power cables.",
-    "noisy": "Its signal is far too large. Ask the pilot to relax, then steady the lead and add gel.",
+    "noisy": "Its signal is far too large. "
+    "Ask the pilot to relax, then steady the lead and add gel.",
     "no signal": "Nothing is arriving. Check the headset, its battery and its program.",
 }
 _EXPLAINED = {

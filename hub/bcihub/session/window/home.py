@@ -6,15 +6,14 @@ from collections.abc import Sequence
 import pygame
 
 from bcihub.api import draw
-from bcihub.session.window.overlays import sentence
-
-Box = tuple[float, float, float, float]
+from bcihub.session.choices import sentence
+from bcihub.session.window.overlays import Box, in_pixels
 
 _EDGE = "#2b365c"
 _DIM, _DIMMER = "#676d8c", "#1d2030"
 
 
-def rail(
+def menu_button(
     surface: pygame.Surface, left: float, box: Box, hints: Sequence[str], progress: float, lit: bool
 ) -> None:
     """Fill the surface from the fraction `left` on: the menu's button, and how to press it."""
@@ -22,7 +21,7 @@ def rail(
     start, unit = round(left * width), min(height / 608, width / 1280)
     surface.fill(draw.BACKGROUND, (start, 0, width, height))
     pygame.draw.line(surface, _EDGE, (start, 0), (start, height), 2)
-    button, radius = _rect(surface, box), round(12 * unit)
+    button, radius = in_pixels(surface, box), round(12 * unit)
     ink = draw.BACKGROUND if lit else draw.INK
     pygame.draw.rect(surface, draw.WARNING if lit else draw.PANEL, button, border_radius=radius)
     pygame.draw.rect(surface, _EDGE, button, 2, radius)
@@ -59,10 +58,5 @@ def night(surface: pygame.Surface, words: str, given: int, needed: int, target: 
         at = (x + (i - (needed - 1) / 2) * 5 * unit, y + 2 * unit)
         pygame.draw.aacircle(surface, color if i < given else _DIMMER, at, 1.3 * unit)
     if target:
-        pygame.draw.rect(surface, _DIMMER, _rect(surface, target), 2, round(1.5 * unit))
+        pygame.draw.rect(surface, _DIMMER, in_pixels(surface, target), 2, round(1.5 * unit))
     draw.text(surface, "Enter: wake", (x, 97 * unit), 2.6 * unit, "#33374a")
-
-
-def _rect(surface: pygame.Surface, box: Box) -> pygame.Rect:
-    across, down = surface.get_size()
-    return pygame.Rect(box[0] * across, box[1] * down, box[2] * across, box[3] * down)

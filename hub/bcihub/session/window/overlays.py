@@ -6,11 +6,15 @@ from collections.abc import Sequence
 
 import pygame
 
-from bcihub.api import Choice, draw
+from bcihub.api import draw
 from bcihub.engine.state import Latches
 from bcihub.runtime.watchdog import SIGNAL_LOST
 from bcihub.safety.orders import order_for_key
+from bcihub.session.choices import sentence
 from bcihub.session.window.scene import Scene, Shown
+
+#: Left, top, width and height, as shares of a surface.
+Box = tuple[float, float, float, float]
 
 _ALARM_RED = "#b91c1c"
 
@@ -28,7 +32,7 @@ def _stimuli_of_one_input(view: pygame.Surface, scene: Scene, own: Shown) -> Non
     unit = view.get_height() / 100
     if stimulator.visual and own.needs_tiles and shown:
         for choice in own.choices:
-            tile = _box(view, choice)
+            tile = in_pixels(view, choice.box)
             pygame.draw.rect(view, draw.PANEL, tile, border_radius=round(1.5 * unit))
             label, size = choice.label or choice.name, min(4.5 * unit, tile.height / 2)
             draw.text(view, label, tile.center, size, draw.MUTED, bold=True, max_width=0.9 * tile.w)
@@ -36,13 +40,14 @@ def _stimuli_of_one_input(view: pygame.Surface, scene: Scene, own: Shown) -> Non
         stimulator.draw(view, own.choices, scene.time_s)
     for choice in own.choices:
         if stimulator.visual and choice.name == activity.pointed:
-            frame = _box(view, choice).inflate(2 * unit, 2 * unit)
+            frame = in_pixels(view, choice.box).inflate(2 * unit, 2 * unit)
             pygame.draw.rect(view, draw.WARNING, frame, round(unit), round(2 * unit))
 
 
-def _box(view: pygame.Surface, choice: Choice) -> pygame.Rect:
-    left, top, width, height = choice.box or (0, 0, 0, 0)
-    across, down = view.get_size()
+def in_pixels(surface: pygame.Surface, box: Box | None) -> pygame.Rect:
+    """Where a box lies on this surface."""
+    left, top, width, height = box or (0, 0, 0, 0)
+    across, down = surface.get_size()
     return pygame.Rect(left * across, top * down, width * across, height * down)
 
 
@@ -122,11 +127,6 @@ def p_key(latches: Latches) -> str:
 
 def _how(scene: Scene, purpose: str, *orders: str) -> list[str]:
     return [f"{purpose}: {scene.gestures[each]}" for each in orders if each in scene.gestures][:1]
-
-
-def sentence(words: str) -> str:
-    """With a capital first letter, leaving the names of electrodes as they are."""
-    return words[:1].upper() + words[1:]
 
 
 def card(

@@ -8,6 +8,9 @@ from bcihub.engine.engine import Step
 from bcihub.runtime.operator import Operator
 from bcihub.session.activity import Activity
 
+#: The badge of a try-out with keys, in which nothing can move and so nothing needs a stop.
+KEYBOARD = "Keyboard"
+
 
 @dataclass(frozen=True)
 class Shown:

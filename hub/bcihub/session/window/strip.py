@@ -5,9 +5,9 @@ import pygame
 from bcihub.api import Action, draw, now_s
 from bcihub.engine.axes import AxisValue
 from bcihub.engine.rules import MAIN
-from bcihub.session.choices import spoken
-from bcihub.session.window.overlays import p_key, sentence
-from bcihub.session.window.scene import Scene
+from bcihub.session.choices import sentence, spoken
+from bcihub.session.window.overlays import p_key
+from bcihub.session.window.scene import KEYBOARD, Scene
 
 _MOST_BARS = 6
 _GLOW_S = 0.7
@@ -183,7 +183,7 @@ def _footer(surface: pygame.Surface, scene: Scene, unit: float) -> None:
         "F: full screen",
         "Esc: quit",
     ]
-    if scene.badge != "Keyboard":
+    if scene.badge != KEYBOARD:
         keys.insert(1, "Space: emergency stop")
     draw.text(surface, "     ".join(keys), (0.985 * width, y), 13 * unit, draw.MUTED, "midright")
     badge = draw.text(

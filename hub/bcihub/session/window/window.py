@@ -154,8 +154,7 @@ def open_window(
         if not displays.start():
             yield None
             return
-        with contextlib.suppress(pygame.error), displays.quiet():
-            pygame.mixer.init(44_100, -16, 2, 512)
+        displays.open_sound()
         with smooth_dragging(_SMALLEST) as follow_drag:
             yield Window(operator, fullscreen, exact_timing, follow_drag)
     finally:

@@ -10,6 +10,7 @@ from bcihub.engine.gestures import Gestures
 from bcihub.engine.rules import MAIN, Route, Rules
 from bcihub.profile import Profile
 from bcihub.session.activities.home import HOME
+from bcihub.session.choices import active_intents
 
 POINTING = ("select", "next", "previous")
 # A pilot who selects among a game's own choices has as many commands as it likes.
@@ -24,8 +25,7 @@ def can_keep_up(design: Design) -> bool:
 def free_intents(profile: Profile) -> list[str]:
     """The main input's intents, without the idle one and any that alone gives the hub an order."""
     orders = {r.intents[0] for r in profile.routes if r.to_hub and r.plain and r.action != "next"}
-    design = profile.design
-    return [name for name in design.intents if name != design.idle and name not in orders]
+    return [name for name in active_intents(profile.design) if name not in orders]
 
 
 def own_routes(profile: Profile, actions: Sequence[str]) -> list[Route]:
@@ -106,7 +106,7 @@ def _pointing_elsewhere(profile: Profile) -> list[Route]:
     return []
 
 
-class Listener:
+class HomeGestures:
     """Finds the routes to the home screen that fire, as the engine does for other targets."""
 
     def __init__(self, profile: Profile, routes: Sequence[Route]) -> None:

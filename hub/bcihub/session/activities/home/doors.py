@@ -7,7 +7,7 @@ from bcihub.engine.engine import Step
 from bcihub.engine.rules import Route
 from bcihub.profile import Profile
 from bcihub.session.activities.home.controls import (
-    Listener,
+    HomeGestures,
     can_keep_up,
     free_intents,
     own_routes,
@@ -57,13 +57,13 @@ class MappedDoor(Door):
     """Whatever the coach has mapped to "menu"."""
 
     def __init__(self, profile: Profile, routes: Sequence[Route]) -> None:
-        self._listener = Listener(profile, routes)
+        self._gestures = HomeGestures(profile, routes)
         self._intents = routes[0].intents
         self._fired = 0
         self.hint = spoken(routes[0].wording)
 
     def hear(self, step: Step) -> None:
-        self.opened |= bool(self._listener.hear(step))
+        self.opened |= bool(self._gestures.hear(step))
         self._fired += step.frame.intent == self.aim()
 
     def aim(self) -> str | None:

@@ -119,7 +119,8 @@ class Outing(Screen):
         self._inner.draw(surface.subsurface(0, 0, round(GAME_SHARE * width), height), step)
         offers = [f"now: {self._signal(door)}" for door in self._doors if door.offering]
         progress = max((door.progress for door in self._doors), default=0.0)
-        home.rail(surface, GAME_SHARE, MENU_BOX, offers or self._hints, progress, bool(offers))
+        hints = offers or self._hints
+        home.menu_button(surface, GAME_SHARE, MENU_BOX, hints, progress, bool(offers))
 
     @property
     def _hints(self) -> list[str]:

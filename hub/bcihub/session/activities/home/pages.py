@@ -6,7 +6,7 @@ from bcihub.api import Game, Menu, MenuEntry, MenuPage, UserError, plain_name
 from bcihub.engine.rules import MAIN
 from bcihub.profile import Profile
 from bcihub.session.activities.home.controls import can_play
-from bcihub.session.choices import spoken
+from bcihub.session.choices import as_title
 
 #: An entry's name starts with one of these, before a game's or a mode's.
 GAME, DEVICES = "open_", "work_"
@@ -27,13 +27,13 @@ def places(profile: Profile, options: Menu.Options) -> list[MenuEntry]:
     names = [name for name, game in games.items() if not issubclass(game, Menu)]
     names.sort(key=lambda name: name not in profile.games)
     found = [
-        (name, MenuEntry(GAME + name, "Talk" if GAME + name == BOARD else title(name), name))
+        (name, MenuEntry(GAME + name, "Talk" if GAME + name == BOARD else as_title(name), name))
         for name in names
         if _is_playable(profile, name)
     ]
     used = (route.mode for route in profile.routes if route.target in profile.actuators)
     found += [
-        (mode, MenuEntry(DEVICES + mode, "Devices" if mode == MAIN else title(mode), "devices"))
+        (mode, MenuEntry(DEVICES + mode, "Devices" if mode == MAIN else as_title(mode), "devices"))
         for mode in dict.fromkeys(used if profile.design.intents else ())
     ]
     return [entry for name, entry in found if plain_name(name) not in options.hide]
@@ -60,11 +60,6 @@ def end_page(label: str) -> MenuPage:
 def question(title: str, note: str = "") -> MenuPage:
     """A further choice, before something that must not happen by accident."""
     return MenuPage(title, [NO, YES], note)
-
-
-def title(name: str) -> str:
-    """A game's or a mode's name, as a heading."""
-    return spoken(name).replace("-", " ").capitalize()
 
 
 def _is_playable(profile: Profile, name: str) -> bool:

@@ -9,7 +9,7 @@ from bcihub.engine.engine import Step
 from bcihub.engine.rules import Route
 from bcihub.runtime.alarm import PILOTS_CALL
 from bcihub.session.activities.home import HOME
-from bcihub.session.activities.home.controls import Listener, own_routes
+from bcihub.session.activities.home.controls import HomeGestures, own_routes
 from bcihub.session.activities.home.errand import Errand
 from bcihub.session.activities.home.waking import WAKE_CHOICE, Waking
 from bcihub.session.activity import Activity
@@ -44,7 +44,7 @@ class Screen(Activity):
         self.selects = not session.profile.design.intents
         # Over a night, a single intent is sure to fire by accident.
         calls = [r for r in own_routes(session.profile, ["call"]) if not (self.dark and r.plain)]
-        self._calls = Listener(session.profile, calls)
+        self._calls = HomeGestures(session.profile, calls)
 
     def hear(self, step: Step) -> None:
         if self._calls.hear(step):
@@ -77,7 +77,7 @@ class Choosing(Screen):
         self._limit_s, self._rest_s = limit_s, rest_s
         self._design = design = session.profile.design
         self._deaf_s = max(rest_s, 0.0 if design.locked else _LET_GO_S)
-        self._listener = Listener(session.profile, routes)
+        self._gestures = HomeGestures(session.profile, routes)
         self._since_s = 0.0
         self._held: str | None = None
         self._was_calling = PILOTS_CALL in session.operator.alarm.calls
@@ -95,7 +95,7 @@ class Choosing(Screen):
 
     def hear(self, step: Step) -> None:
         super().hear(step)
-        frame, actions = step.frame, self._listener.hear(step)
+        frame, actions = step.frame, self._gestures.hear(step)
         self._held = frame.held if actions or frame.held == self._held else None
         if self.selects and frame.intent:
             actions = [frame.intent]

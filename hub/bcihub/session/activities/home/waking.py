@@ -7,7 +7,8 @@ from bcihub.engine.engine import Step
 from bcihub.engine.rules import Route
 from bcihub.profile import Profile
 from bcihub.session.activities.home import HOME
-from bcihub.session.activities.home.controls import Listener, free_intents
+from bcihub.session.activities.home.controls import HomeGestures, free_intents
+from bcihub.session.choices import active_intents
 
 #: The choice that wakes, for a pilot who selects directly.
 WAKE_CHOICE = "wake"
@@ -30,7 +31,7 @@ class Waking:
         # A switch needs no stimuli, so with one the screen can stay dark.
         way = next((each for each in profile.inputs if each.design.switch), profile)
         design = way.design
-        active = [name for name in design.intents if name != design.idle]
+        active = active_intents(design)
         intents = (free_intents(profile) if way is profile else active) or active or [WAKE_CHOICE]
         #: The signal that wakes.
         self.intent = intents[0]
@@ -41,7 +42,7 @@ class Waking:
         self.needed = options.wake_signals or usual
         self.given = 0
         route = Route(target=HOME, intents=(self.intent,), action=self.intent, kind="once")
-        self._listener = Listener(profile, [route])
+        self._gestures = HomeGestures(profile, [route])
         self._enter("dark" if self.has_stimuli else "asking")
 
     @property
@@ -54,7 +55,7 @@ class Waking:
 
     def hear(self, step: Step) -> None:
         """Take one step of the engine."""
-        fired = self.intent in self._listener.hear(step)
+        fired = self.intent in self._gestures.hear(step)
         if self.awake or self.stage == "dark":
             return
         if fired and self.stage == "asking":

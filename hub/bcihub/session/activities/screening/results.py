@@ -13,6 +13,7 @@ from bcihub.api.files import dated_name, write_atomic
 from bcihub.model.lookup import checked_for, stored_models
 from bcihub.model.model_file import SUFFIX, load_model
 from bcihub.profile import Profile
+from bcihub.profile.loading import Place
 from bcihub.session.activities.calibration_plan import whole_plan
 from bcihub.session.activities.screening import saved as keeping
 from bcihub.session.activities.screening.measure import Score
@@ -28,7 +29,7 @@ from bcihub.session.activities.screening.ways import (
     with_trials,
 )
 from bcihub.store import setups
-from bcihub.store.profiles import parse_profile, photosensitive_setup
+from bcihub.store.profiles import is_stored, parse_profile, photosensitive_setup
 
 #: Between two ways.
 BREAK_S = 30.0
@@ -95,7 +96,7 @@ def set_up(profile: Profile, way: str | None = None) -> dict[str, Any]:
     path = _set_up_path(profile, saved, name) or _add(profile, WAYS[name], saved)
     keeping.update_attempt(profile, name, set_up=path.name)
     keeping.update(profile, chosen=name)
-    if _is_stored(profile):
+    if is_stored(profile):
         setups.switch(profile.folder, path.name)
     return status(profile)
 
@@ -204,13 +205,8 @@ def _titles(ways: list[Entry]) -> str:
     return f"{', '.join(first)} and {last}" if first else str(last)
 
 
-def _is_stored(profile: Profile) -> bool:
-    """Whether the profile is a stored pilot's set-up, and not a file of someone's own."""
-    return profile.path.resolve().parent == profile.folder
-
-
 def _set_up_path(profile: Profile, saved: Saved, way: str) -> Path | None:
-    folder = profile.folder if _is_stored(profile) else keeping.folder_of(profile)
+    folder = profile.folder if is_stored(profile) else keeping.folder_of(profile)
     path = folder / Path(saved.attempt(way).set_up).name
     return path if path.is_file() else None
 
@@ -219,12 +215,12 @@ def _add(base: Profile, way: Way, saved: Saved) -> Path:
     profile = profile_for(way, base, saved.answers)
     source = keeping.model_path(base, way.name)
     checked_for(load_model(source), profile)
-    if _is_stored(base):
+    if is_stored(base):
         # The headset is the one that was screened with, whichever set-up is in use.
         own = profile.settings.signal.model_dump(mode="json", exclude_unset=True)
-        changes = {("driver",): profile.settings.driver, ("signal",): own or None}
+        changes: dict[Place, Any] = {("driver",): profile.settings.driver, ("signal",): own or None}
         name = setups.free_name(base.folder, way.title)
-        path = setups.add(base.folder, name, profile.text, dict(changes.items()))
+        path = setups.add(base.folder, name, profile.text, changes)
     else:
         paths = (source.with_name(f"{way.name}-{number}.yaml") for number in itertools.count(1))
         path = next(each for each in paths if not each.exists())
@@ -245,7 +241,7 @@ def _chosen(base: Profile, saved: Saved) -> dict[str, Any] | None:
         return None
     return {
         "way": saved.chosen,
-        "name": setups.named(base.folder, path.name).name if _is_stored(base) else None,
+        "name": setups.named(base.folder, path.name).name if is_stored(base) else None,
         "profile": str(path),
         "model": next(map(str, stored_models(profile.folder, path)), None),
         "game": next(iter(profile.games), None),

@@ -10,7 +10,7 @@ from bcihub.model.model_file import SUFFIX
 from bcihub.profile import Profile
 from bcihub.session.activities.screening.measure import Score
 from bcihub.session.activities.screening.questions import Answers
-from bcihub.session.activities.screening.ways import has_stand_in
+from bcihub.session.context import has_stand_in
 
 _VERSION = 1
 _FILE = "screening.json"

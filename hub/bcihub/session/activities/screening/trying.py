@@ -14,7 +14,7 @@ from bcihub.profile import Profile
 from bcihub.profile.photosensitive import says_photosensitive
 from bcihub.runtime.operator import Operator
 from bcihub.runtime.source import LiveSource
-from bcihub.session.activities.calibrate import calibration_seed, learn, record
+from bcihub.session.activities.calibrate import SHOW_OUTCOME_S, calibration_seed, learn, record
 from bcihub.session.activities.calibration_plan import Part, whole_plan
 from bcihub.session.activities.screening import measure, results, ways
 from bcihub.session.activities.screening import saved as keeping
@@ -25,7 +25,6 @@ from bcihub.training.scores import cues_of
 from bcihub.training.sources import read_sources
 from bcihub.training.trials import read_labelled
 
-_SHOW_OUTCOME_S = 20.0
 _LOOK_EVERY_S = 0.2
 # Keeps apart the noise of a simulated pilot's ways, and of the recordings of each.
 _SEEDS_A_WAY = 10**7
@@ -70,7 +69,7 @@ def screen(
             one.carry_out(title, seed, number > 0, nth_of(progress, number, len(due)))
         document = _conclude(profile, set_up)
         operator.headline, operator.progress = "Screening finished", None
-        context.show_message("What works", document["summary"], _SHOW_OUTCOME_S)
+        context.show_message("What works", document["summary"], SHOW_OUTCOME_S)
     return document
 
 

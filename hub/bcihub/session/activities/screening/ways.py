@@ -8,12 +8,13 @@ from typing import Any
 
 import yaml
 
-from bcihub.api import Document, Pilot, StreamInfo, UserError, electrode_position, suggest
+from bcihub.api import Document, StreamInfo, UserError, electrode_position, suggest
 from bcihub.model.channels import chosen_channels
 from bcihub.model.model import make_decoder
 from bcihub.profile import Profile
 from bcihub.profile.photosensitive import FlickerRefused
 from bcihub.session.activities.screening.questions import Answers
+from bcihub.session.context import has_stand_in
 from bcihub.session.window.speech import voice_command
 from bcihub.store import pilots
 from bcihub.store.profiles import parse_profile, photosensitive_setup
@@ -126,11 +127,6 @@ def with_trials(profile: Profile, trials: int) -> Profile:
     calibration = profile.settings.calibration.model_copy(update={"trials": trials})
     settings = profile.settings.model_copy(update={"calibration": calibration})
     return replace(profile, settings=settings)
-
-
-def has_stand_in(profile: Profile) -> bool:
-    """Whether the profile's signal comes from the simulated pilot, and not from a person."""
-    return profile.driver is not None and issubclass(profile.driver.plugin, Pilot)
 
 
 def lacking_equipment(
