@@ -4,7 +4,7 @@ import gzip
 import io
 import logging
 import mmap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from logging.handlers import BufferingHandler
 from pathlib import Path
@@ -12,12 +12,13 @@ from typing import Any
 
 from pydantic import Field
 
-from bcihub.api import Marker, Reader, Recording, StreamInfo, UserError
+from bcihub.api import Array, Marker, Reader, Recording, StreamInfo, UserError
 from bcihub_plugins.readers.limits import check_columns
 from bcihub_plugins.readers.xdf_chunks import Contents, Stream, scan
 from bcihub_plugins.sources.makers import is_eeg_type
 from bcihub_plugins.sources.marker_streams import MarkerStream
 from bcihub_plugins.sources.stream_channels import EVENT_TYPE, SENSOR_TYPE, read_channels
+from bcihub_plugins.sources.unix_time import is_unix_time
 
 NEWEST_VERSION = 2
 _JOURNAL = "bcihub-journal"
@@ -65,6 +66,8 @@ class XdfReader(Reader):
                 markers += stream.markers(rows, times_s)
                 warnings += stream.take_warnings()
         channels, values = read_channels(eeg.header), loaded[eeg.number]
+        if not _is_own(eeg):
+            _check_one_clock(values["time_stamps"], markers)
         name = eeg.text("desc/bcihub/name" if _is_own(eeg) else "name")
         simulated = eeg.text("desc/bcihub/simulated") == "true"
         return Recording(
@@ -177,6 +180,21 @@ def _losses(contents: Contents, size: int, eeg: Stream) -> list[str]:
         for each in unclosed
         if _is_events(each)
     ]
+
+
+def _check_one_clock(times_s: Array, markers: Sequence[Marker]) -> None:
+    """Refuse EEG and events of which only one has Unix times. No file says how they line up."""
+    if not (markers and len(times_s)):
+        return
+    eeg_is_unix = is_unix_time(times_s[0])
+    if all(is_unix_time(each.time_s) != eeg_is_unix for each in markers):
+        which, other = ("EEG is", "events") if eeg_is_unix else ("events are", "EEG")
+        raise UserError(
+            f"Its {which} stamped with the time of day, and its {other} with LSL's clock, so the "
+            "events miss the data. The file does not say how the two clocks line up.",
+            "Set that stream's program to LSL's own clock, or record with bcihub's 'lsl' driver, "
+            "which lines them up as they arrive.",
+        )
 
 
 def _load(

@@ -76,7 +76,7 @@ def test_a_packed_file(tmp_path):
     ("streams", "cause"),
     [
         ([signal(kind="Gaze")], r"no EEG samples.*'stream 1' \(Gaze\)"),
-        ([signal(), xdf_stream(2, "Markers", [["a"]], [1.7e9], form="string")], "miss the data"),
+        ([signal(), xdf_stream(2, "Markers", [["a"]], [5000], form="string")], "miss the data"),
         ([xdf_chunk(2, 1, b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>')], "far too large"),
         ([signal(samples=eeg(3000, 2), times_s=[0, 1])], "3000 channels"),
         ([xdf_stream(1, "EEG", [], []), xdf_chunk(3, 1, struct.pack("<BQ", 8, 2**60))], "no EEG"),
@@ -140,3 +140,19 @@ def test_any_damage_gives_a_recording_or_a_plain_error(whole, data):
     else:
         assert found.samples.shape == (len(found.info.channels), found.times_s.size)
         assert found.times_s.size <= 30
+
+
+@pytest.mark.parametrize(
+    ("eeg_from_s", "event_s", "which"), [(1.7e9, 801, "EEG is"), (800, 1.7e9, "events are")]
+)
+def test_streams_on_two_clocks_are_refused_with_that_cause(tmp_path, eeg_from_s, event_s, which):
+    cues = xdf_stream(2, "Markers", [["left"]], [event_s], form="string")
+    path = write(tmp_path / "a.xdf", signal(times_s=TIMES_S - 800 + eeg_from_s), cues)
+    with pytest.raises(UserError, match=f"Its {which} stamped with the time of day.*lsl"):
+        opened(path)
+
+
+def test_streams_that_are_all_in_unix_time_open(tmp_path):
+    cues = xdf_stream(2, "Markers", [["left"]], [1.7e9 + 801], form="string")
+    path = write(tmp_path / "a.xdf", signal(times_s=TIMES_S + 1.7e9), cues)
+    assert events(opened(path)) == [(250, "left")]
