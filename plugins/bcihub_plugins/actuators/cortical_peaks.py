@@ -45,7 +45,7 @@ class CorticalPeaks(Actuator):
         )
 
     options: Options
-    _session: "_Session | None" = None
+    _connection: "_Connection | None" = None
 
     def actions(self) -> Sequence[Action]:
         return (
@@ -57,31 +57,36 @@ class CorticalPeaks(Actuator):
 
     def open(self) -> Sequence[str]:
         host, port = self.options.host, self.options.port
-        self._session = _Session(UdpLink(host, port), self.options.name, self.options.repeat_hz)
-        if self._session.answered.wait(_CALL_EVERY_S):
+        self._connection = _Connection(
+            UdpLink(host, port), self.options.name, self.options.repeat_hz
+        )
+        if self._connection.answered.wait(_CALL_EVERY_S):
             return ()
         return [f"No Cortical Peaks server answers at {host}, port {port}. The hub keeps calling."]
 
     def send(self, command: Command) -> None:
-        session, content = connected(self._session), command.action.removeprefix("hold_").upper()
+        connection, content = (
+            connected(self._connection),
+            command.action.removeprefix("hold_").upper(),
+        )
         if command.phase == "release":
-            session.let_go(content)
+            connection.let_go(content)
         elif command.action.startswith("hold_"):
-            session.hold(content, math.inf if command.phase == "press" else _SHORTEST_HOLD_S)
+            connection.hold(content, math.inf if command.phase == "press" else _SHORTEST_HOLD_S)
         else:
-            session.command(content)
+            connection.command(content)
 
     def safe(self) -> None:
-        if self._session:
-            self._session.let_go()
+        if self._connection:
+            self._connection.let_go()
 
     def close(self) -> None:
-        if self._session:
-            self._session.close()
-        self._session = None
+        if self._connection:
+            self._connection.close()
+        self._connection = None
 
 
-class _Session:
+class _Connection:
     """Registers, keeps up the heartbeat and repeats a held input, on a thread of its own."""
 
     def __init__(self, link: UdpLink, name: str, repeat_hz: float) -> None:

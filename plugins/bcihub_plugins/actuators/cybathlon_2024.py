@@ -45,16 +45,16 @@ class Cybathlon2024(Pad):
         )
 
     options: Options
-    _session: "_Session | None" = None
+    _connection: "_Connection | None" = None
     #: The game's last word on its task, as (start or stop, device). It outlasts a reconnection.
     _task: tuple[int, int] | None = None
     _started_s = -math.inf
 
     def open(self) -> Sequence[str]:
         host, port = self.options.host, self.options.port
-        self._session = _Session(UdpLink(host, port), self._follow_task, self._forget_task)
+        self._connection = _Connection(UdpLink(host, port), self._follow_task, self._forget_task)
         notices = []
-        if not self._session.accepted.wait(_CALL_EVERY_S):
+        if not self._connection.accepted.wait(_CALL_EVERY_S):
             notices.append(
                 f"No Cybathlon 2024 game answers at {host}, port {port}. The hub keeps calling."
             )
@@ -63,7 +63,7 @@ class Cybathlon2024(Pad):
         return notices
 
     def send(self, command: Command) -> None:
-        if connected(self._session).is_unanswered() and not command.lets_go:
+        if connected(self._connection).is_unanswered() and not command.lets_go:
             raise UserError(
                 "The Cybathlon 2024 game does not answer, so the command was dropped.",
                 "Start the game, and check 'host' and 'port'.",
@@ -72,26 +72,26 @@ class Cybathlon2024(Pad):
             super().send(command)
 
     def put(self, values: Mapping[str, float], pressed: Collection[str]) -> None:
-        if session := self._session:
+        if connection := self._connection:
             # Asked again, as the task may have ended since `send` began.
-            session.put(_input(values, pressed) if self._takes_input() else _NEUTRAL)
+            connection.put(_input(values, pressed) if self._takes_input() else _NEUTRAL)
 
     def close(self) -> None:
-        session, self._session = self._session, None
-        if session:
-            session.close()
+        connection, self._connection = self._connection, None
+        if connection:
+            connection.close()
 
     def _takes_input(self) -> bool:
         if self._task is None:
             return not self.options.wait_for_task
         return self._task[0] == _START and now_s() - self._started_s >= _SWITCH_S
 
-    def _follow_task(self, turn: int, device: int) -> None:
-        if turn not in (_START, _STOP) or (turn, device) == self._task:
+    def _follow_task(self, event: int, device: int) -> None:
+        if event not in (_START, _STOP) or (event, device) == self._task:
             return
-        self._started_s, self._task = now_s(), (turn, device)
+        self._started_s, self._task = now_s(), (event, device)
         self.safe()
-        if turn == _START and device in _DEVICES:
+        if event == _START and device in _DEVICES:
             self.announced = _DEVICES[device]
 
     def _forget_task(self) -> None:
@@ -108,7 +108,7 @@ def _input(values: Mapping[str, float], pressed: Collection[str]) -> bytes:
 _NEUTRAL = _input({"x": 0, "y": 0}, ())
 
 
-class _Session:
+class _Connection:
     """Connects, pings and listens, on a thread of its own.
 
     The game keeps an input until the next, and a datagram can be lost. So the newest input is

@@ -44,6 +44,8 @@ class Messages(Schema):
 
 
 class MessageOptions(Actuator.Options, Generic[M]):
+    """A coach's own messages. A subclass says how a text goes on the wire."""
+
     actions: dict[Name, Messages] = Field(
         {},
         description="Give each action a name, and the messages that it sends. If there are no "
@@ -99,6 +101,8 @@ class MessageOptions(Actuator.Options, Generic[M]):
 
 
 class Link(Protocol[_Sent]):
+    """An open way to a device."""
+
     def send(self, message: _Sent, /) -> None:
         """Send it now, or raise."""
 
@@ -106,6 +110,8 @@ class Link(Protocol[_Sent]):
 
 
 class MessageActuator(Actuator, Generic[M]):
+    """Sends each command as the message that its options give. A subclass makes the link."""
+
     guarded = True
     options: MessageOptions[M]
     _link: Link[M] | None = None

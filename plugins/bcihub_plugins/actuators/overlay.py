@@ -32,7 +32,7 @@ class Overlay:
             errors="replace",
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-        self._thread = threading.Thread(target=self._draw_on, name="overlay", daemon=True)
+        self._thread = threading.Thread(target=self._keep_drawing, name="overlay", daemon=True)
         self._thread.start()
 
     def show(self, bars: Sequence[Bar]) -> None:
@@ -55,7 +55,7 @@ class Overlay:
         self._changed.set()
         self._thread.join()
 
-    def _draw_on(self) -> None:
+    def _keep_drawing(self) -> None:
         process = self._process
         assert process.stdin and process.stdout and process.stderr
         with contextlib.suppress(OSError, ValueError):

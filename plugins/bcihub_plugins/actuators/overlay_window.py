@@ -40,7 +40,7 @@ def _show(root: tkinter.Tk, bars: list[tkinter.Toplevel], boxes: list[list[int]]
         bar.withdraw()
 
 
-def _read_on(lines: "queue.SimpleQueue[str]") -> None:
+def _keep_reading(lines: "queue.SimpleQueue[str]") -> None:
     for line in sys.stdin:
         lines.put(line)
     # The hub is gone, and the bars must go with it even if drawing hangs.
@@ -52,7 +52,7 @@ def main() -> None:
     root.withdraw()
     bars: list[tkinter.Toplevel] = []
     lines: queue.SimpleQueue[str] = queue.SimpleQueue()
-    threading.Thread(target=_read_on, args=[lines], daemon=True).start()
+    threading.Thread(target=_keep_reading, args=[lines], daemon=True).start()
     print(root.winfo_screenwidth(), root.winfo_screenheight(), flush=True)
     while True:
         try:

@@ -32,6 +32,8 @@ _NUDGE_PX = 4
 
 
 class PointerOptions(CrosshairOptions):
+    """How the pointer moves and clicks."""
+
     pointer_speed: float = Field(
         150,
         gt=0,
@@ -102,13 +104,13 @@ class Pointer:
                 self._thread.start()
 
     def update(self, frame: Frame) -> None:
-        """Count a dwell on, and raise whatever has gone wrong on the thread."""
+        """Let the time of a dwell pass, and raise whatever has gone wrong on the thread."""
         with self._lock:
             if failure := self._failure:
                 self._failure = None
                 raise failure
             if self._options.dwell_s:
-                self._dwell_on(frame)
+                self._advance_dwell(frame)
             self._step()
 
     def safe(self) -> None:
@@ -170,7 +172,7 @@ class Pointer:
         self._owed[axis] = owed - int(owed)
         return int(owed)
 
-    def _dwell_on(self, frame: Frame) -> None:
+    def _advance_dwell(self, frame: Frame) -> None:
         at = self._dwell_at if self._dwell.progress else None
         if at and math.dist(at, self._mouse.position) > _NUDGE_PX:
             self._dwell.cancel()

@@ -54,7 +54,7 @@ class Scale(Schema):
         return usual if self.decimals is None else self.decimals
 
     @model_validator(mode="after")
-    def _is_sound(self) -> Self:
+    def _is_complete_and_in_order(self) -> Self:
         if _PLACE not in self.message:
             raise ValueError(f"the message needs {_PLACE} in the place of the number")
         if not min(self._low, self.high) <= self.neutral <= max(self._low, self.high):

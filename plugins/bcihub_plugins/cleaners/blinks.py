@@ -79,7 +79,7 @@ class Blinks(Cleaner):
 
 
 def _covariance(blocks: Array) -> Array:
-    """Of blocks shaped (blocks, channels, samples), shrunk so that it has an inverse."""
+    """The covariance of blocks shaped (blocks, channels, samples), shrunk to have an inverse."""
     products = np.mean(blocks @ blocks.mT, axis=0) / blocks.shape[2]
     floor = _SHRINKAGE * np.diag(products).mean() + 1e-9
     shrunk: Array = products + floor * np.eye(len(products))

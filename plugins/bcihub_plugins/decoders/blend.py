@@ -10,8 +10,14 @@ from bcihub.api import Array, Decoder, Examples, FilePath, UserError
 from bcihub_plugins.decoders import prior
 from bcihub_plugins.decoders.adaptive import Adaptive
 from bcihub_plugins.decoders.drift import PERIOD_S, SETTLED_S, Drift, fit_drift
-from bcihub_plugins.decoders.earning import DONOR_GAIN, blend, fit_own
-from bcihub_plugins.decoders.geometry import TINY, bounded_tangent, symmetric, tangent, whitener_of
+from bcihub_plugins.decoders.gains import DONOR_GAIN, fit_blend, fit_own
+from bcihub_plugins.decoders.geometry import (
+    TINY,
+    bounded_tangent,
+    fading_patterns,
+    tangent,
+    whitener_of,
+)
 from bcihub_plugins.decoders.linear import Labels, Model, class_means, linear_scores, softmax
 from bcihub_plugins.decoders.montage import motor_pattern, narrow
 from bcihub_plugins.decoders.spaces import (
@@ -66,7 +72,7 @@ class Blend(Decoder):
     model_: Model
     drift_: Model
     reliability_: float
-    #: As `blend` takes them.
+    #: As `fit_blend` takes them.
     trials_: NDArray[np.float16]
     labels_: Labels
     _whiteners: list[Array] | None
@@ -168,15 +174,11 @@ class Blend(Decoder):
             return {}
         whiteners = [band for each in self.whiteners_ for band in each]
         parts = np.split(self.model_["weights"], np.cumsum(band_lengths(self.whiteners_)), axis=1)
-        patterns = {}
-        for (low_hz, high_hz), whitener, part in zip(
-            self.bands_hz(), whiteners, parts, strict=False
-        ):
+        patterns: dict[str, Array] = {}
+        for band_hz, whitener, part in zip(self.bands_hz(), whiteners, parts, strict=False):
+            # A band that is stacked with its own past has no one pattern on the scalp.
             if len(whitener) == len(self.task.channels):
-                sources = np.linalg.eigh(symmetric(part)).eigenvectors[..., 0]
-                for name, source in zip(self.task.design.classes, sources, strict=True):
-                    title = f"{low_hz:g}-{high_hz:g} Hz, weaker in {name}"
-                    patterns[title] = np.linalg.solve(whitener, source)
+                patterns |= fading_patterns(part, whitener, self.task.design.classes, band_hz)
         return patterns
 
     def _make_spaces(self) -> list[Space]:
@@ -225,7 +227,7 @@ class Blend(Decoder):
     def _train(self, trials: Array, labels: Labels) -> None:
         assert self.whiteners_ is not None
         scales = _scales(trials, self.whiteners_)
-        self.model_, self.reliability_ = blend(trials, labels, scales, self.prior_, self.donor_)
+        self.model_, self.reliability_ = fit_blend(trials, labels, scales, self.prior_, self.donor_)
         self._keep(trials, labels)
 
     def _keep(self, trials: Array, labels: Labels) -> None:

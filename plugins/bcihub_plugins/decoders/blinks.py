@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from bcihub.api import Array, Decoder, Examples, UserError, channel_name, electrode_position
-from bcihub_plugins.decoders.strokes import Run, best_run
+from bcihub_plugins.decoders.strokes import StrokeRun, best_run
 from bcihub_plugins.decoders.switch import UsualLevel, evidence_of, probabilities_of
 
 # Left and right, the nearest to the eyes first.
@@ -155,7 +155,7 @@ class BlinkRuns(Decoder):
             signals.append((pair, shared))
         return signals
 
-    def _calibration_run(self, intent: str, window: Array) -> Run | None:
+    def _calibration_run(self, intent: str, window: Array) -> StrokeRun | None:
         """The strongest whole run, however faint and slow a calibration allows it to be."""
         wanted, period_s = self._strokes(intent), _PERIODS[1] * _LONGEST_PERIODS_S[intent]
         runs = [

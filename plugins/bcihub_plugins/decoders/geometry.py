@@ -4,7 +4,7 @@ This is pyRiemann's arithmetic in plain numpy, which spares a slow import and it
 step. The tests hold the two together.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
@@ -109,6 +109,21 @@ def listed(matrices: Array) -> Array:
     """Symmetric matrices as the tangent vectors that list them."""
     rows, columns, lengths = _triangle(matrices.shape[-1])
     return matrices[..., rows, columns] * lengths
+
+
+def fading_patterns(
+    weights: Array, whitener: Array, classes: Sequence[str], band_hz: tuple[float, float]
+) -> dict[str, Array]:
+    """For each class, by title, the scalp pattern of the source whose fading speaks most for it.
+
+    `weights`, shaped (classes, length), score one band's tangent vectors at `whitener`.
+    """
+    low_hz, high_hz = band_hz
+    sources = np.linalg.eigh(symmetric(weights)).eigenvectors[..., 0]
+    return {
+        f"{low_hz:g}-{high_hz:g} Hz, weaker in {name}": np.linalg.solve(whitener, source)
+        for name, source in zip(classes, sources, strict=True)
+    }
 
 
 @cache

@@ -84,5 +84,5 @@ class JawPower(Decoder):
 
 
 def _second_largest(values: Array) -> float:
-    """Or the only one."""
+    """The second largest value, or the only one."""
     return float(sorted(values.tolist())[-2:][0])

@@ -10,11 +10,11 @@ from bcihub_plugins.decoders.linear import softmax
 
 # The chance, at each selection, that all that was learned before is wrong or out of date.
 _FRESH_START = 0.02
-# Stories that began in the last few selections have places of their own. A weak pilot's true
-# story grows slowly, and versions of an old and wrong one would crowd it out.
+# Accounts that began in the last few selections have places of their own. A weak pilot's true
+# account grows slowly, and versions of an old and wrong one would crowd it out.
 _YOUNG_SELECTIONS = 6
 _YOUNG_PLACES, _OLD_PLACES = 32, 16
-# A story weighs no more than about this many attended stimuli, so that it can follow a change.
+# An account weighs no more than about this many attended stimuli, so that it can follow a change.
 _LONGEST_MEMORY = 300.0
 
 
@@ -31,7 +31,7 @@ class Contrasts:
 
 
 @dataclass(frozen=True, eq=False)
-class Prior:
+class Expectation:
     """What is expected of the response, in K whitened shapes on each of C channels.
 
     `projection`, shaped (features, K * C), takes epochs there. The response lies around one of
@@ -48,11 +48,11 @@ class Prior:
 
 
 @dataclass(frozen=True, eq=False)
-class Stories:
+class Accounts:
     """Rival accounts of what the pilot attended to in each past selection, if to anything.
 
-    Each began `ages` selections ago from one of the prior's guesses. `sums` and `counts` add up
-    the contrasts of the choices that it takes to have been attended.
+    Each began `ages` selections ago from one of the expectation's guesses. `sums` and `counts`
+    add up the contrasts of the choices that it takes to have been attended.
     """
 
     sums: Array
@@ -62,7 +62,7 @@ class Stories:
     ages: NDArray[np.intp]
 
     @classmethod
-    def fresh(cls, chances: Array, features: int) -> "Stories":
+    def fresh(cls, chances: Array, features: int) -> "Accounts":
         """One for each guess, with nothing seen yet."""
         count = len(chances)
         sums, ages = np.zeros((count, features)), np.zeros(count, dtype=np.intp)
@@ -70,28 +70,28 @@ class Stories:
 
 
 class Verdict:
-    """What the stories make of one selection so far.
+    """What the accounts make of one selection so far.
 
-    A story with sum s and count n, from the guess m with variance v, has a normal posterior of
+    An account with sum s and count n, from the guess m with variance v, has a normal posterior of
     the response, with precision p = 1/v + n and mean u/p, where u = m/v + s. Its log marginal
     likelihood is the sum over features of (u²/p - log p) / 2, but for a constant. A choice's
-    log-likelihood ratio is what that gains from the choice's contrast, averaged over the stories.
+    log-likelihood ratio is what that gains from the choice's contrast, averaged over the accounts.
     With no past and m = 0, that grows with the squared Mahalanobis length of the mean difference.
     """
 
-    def __init__(self, stories: Stories, contrasts: Contrasts, prior: Prior) -> None:
-        self._stories = stories
-        # Attending to nothing is one more choice, the last, which adds nothing to a story.
+    def __init__(self, accounts: Accounts, contrasts: Contrasts, expected: Expectation) -> None:
+        self._accounts = accounts
+        # Attending to nothing is one more choice, the last, which adds nothing to an account.
         self._sums = np.vstack([contrasts.sums, np.zeros(contrasts.sums.shape[1])])
-        self._counts = stories.counts[:, None] + np.append(contrasts.counts, 0.0)
-        guessed = prior.guesses[stories.guesses] / prior.variances[:, None]
-        # Axes: s for story, i for choice, k for shape and c for channel.
-        past, now = guessed + prior.project(stories.sums), prior.project(self._sums)
-        precisions = 1 / prior.variances + self._counts[..., None]
+        self._counts = accounts.counts[:, None] + np.append(contrasts.counts, 0.0)
+        guessed = expected.guesses[accounts.guesses] / expected.variances[:, None]
+        # Axes: a for account, i for choice, k for shape and c for channel.
+        past, now = guessed + expected.project(accounts.sums), expected.project(self._sums)
+        precisions = 1 / expected.variances + self._counts[..., None]
         squares = (past**2).sum(-1)[:, None] + (now**2).sum(-1)
         squares += 2 * (past.swapaxes(0, 1) @ now.transpose(1, 2, 0)).transpose(1, 2, 0)
         logs = (squares / precisions - past.shape[-1] * np.log(precisions)).sum(-1) / 2
-        joint = stories.log_weights[:, None] + logs - logs[:, -1:]
+        joint = accounts.log_weights[:, None] + logs - logs[:, -1:]
         totals = np.logaddexp.reduce(joint, axis=0)
         #: For each choice, against attending to nothing.
         self.log_ratios: Array = totals[:-1] - totals[-1]
@@ -100,27 +100,29 @@ class Verdict:
         self._joint = joint
         shares = softmax(joint.ravel()).reshape(joint.shape)[..., None] / precisions
         #: The posterior mean of the response, shaped (K, C).
-        self.response: Array = np.einsum("sk,skc->kc", shares.sum(1), past)
+        self.response: Array = np.einsum("ak,akc->kc", shares.sum(1), past)
         self.response += np.einsum("ik,ikc->kc", shares.sum(0), now)
 
-    def continued(self, fresh: Stories) -> Stories:
-        """The likeliest stories once this selection is over, and then the `fresh` ones."""
-        stories, joint = self._stories, self._joint
-        # Rounded, so that stories which are equally likely get the same order on every processor.
+    def continued(self, fresh: Accounts) -> Accounts:
+        """The likeliest accounts once this selection is over, and then the `fresh` ones."""
+        accounts, joint = self._accounts, self._joint
+        # Rounded, so that accounts which are equally likely get the same order on every processor.
         order = np.argsort(-joint.round(6), axis=None, kind="stable")
-        story, choice = np.unravel_index(order, joint.shape)
-        young = stories.ages[story] < _YOUNG_SELECTIONS
+        account, choice = np.unravel_index(order, joint.shape)
+        young = accounts.ages[account] < _YOUNG_SELECTIONS
         kept = np.hstack(
             [np.flatnonzero(young)[:_YOUNG_PLACES], np.flatnonzero(~young)[:_OLD_PLACES]]
         )
-        story, choice = story[kept], choice[kept]
-        counts, log_weights = self._counts[story, choice], joint[story, choice]
+        account, choice = account[kept], choice[kept]
+        counts, log_weights = self._counts[account, choice], joint[account, choice]
         fading = _LONGEST_MEMORY / np.maximum(counts, _LONGEST_MEMORY)
         log_weights -= np.logaddexp.reduce(log_weights)
-        return Stories(
-            np.vstack([fading[:, None] * (stories.sums[story] + self._sums[choice]), fresh.sums]),
+        return Accounts(
+            np.vstack(
+                [fading[:, None] * (accounts.sums[account] + self._sums[choice]), fresh.sums]
+            ),
             np.hstack([fading * counts, fresh.counts]),
             np.hstack([log_weights, fresh.log_weights + np.log(_FRESH_START)]),
-            np.hstack([stories.guesses[story], fresh.guesses]),
-            np.hstack([stories.ages[story] + 1, fresh.ages]),
+            np.hstack([accounts.guesses[account], fresh.guesses]),
+            np.hstack([accounts.ages[account] + 1, fresh.ages]),
         )

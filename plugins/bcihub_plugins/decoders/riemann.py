@@ -14,9 +14,9 @@ from bcihub.api import Array, Examples
 from bcihub_plugins.decoders.adaptive import Adaptive
 from bcihub_plugins.decoders.geometry import (
     covariance,
+    fading_patterns,
     geometric_mean,
     moved,
-    symmetric,
     tangent,
     whitener_of,
 )
@@ -102,15 +102,12 @@ class Riemann(Adaptive):
 
     def patterns(self) -> Mapping[str, Array]:
         """For each band and class, the source whose fading speaks most for that class."""
-        patterns = {}
+        patterns: dict[str, Array] = {}
         weights = self._by_view(self.model_["weights"])
         for view, whitener, part in zip(self.views(), self.whiteners_, weights, strict=True):
             if not view.lag:
-                sources = np.linalg.eigh(symmetric(part)).eigenvectors[..., 0]
-                low_hz, high_hz = self.bands_hz()[view.band]
-                for name, source in zip(self.task.design.classes, sources, strict=True):
-                    title = f"{low_hz:g}-{high_hz:g} Hz, weaker in {name}"
-                    patterns[title] = np.linalg.solve(whitener, source)
+                band_hz = self.bands_hz()[view.band]
+                patterns |= fading_patterns(part, whitener, self.task.design.classes, band_hz)
         return patterns
 
     def _by_view(self, vectors: Array) -> list[Array]:

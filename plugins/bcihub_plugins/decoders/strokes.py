@@ -14,7 +14,7 @@ _SHARE_OF_LARGEST = 0.25
 
 
 @dataclass(frozen=True)
-class Run:
+class StrokeRun:
     """Strokes that follow each other quickly, each the opposite way to the last."""
 
     strokes: int
@@ -26,7 +26,7 @@ class Run:
 
 def best_run(
     change_uv: Array, rate_hz: float, strokes: int, least_uv: float, longest_period_s: float
-) -> Run | None:
+) -> StrokeRun | None:
     """The strongest run of that many strokes, or else the longest of the shorter runs.
 
     `change_uv` is how far the signal has moved in the last tenth of a second, shaped (samples,).
@@ -47,7 +47,7 @@ def best_run(
         periods_s = [later - earlier for earlier, later in zip(part_s, part_s[2:], strict=False)]
         size_uv = min(sizes_uv[first : last + 1])
         if best is None or (len(part_s), size_uv) > (best.strokes, best.size_uv):
-            best = Run(len(part_s), times_s[last], size_uv, max(periods_s, default=0.0))
+            best = StrokeRun(len(part_s), times_s[last], size_uv, max(periods_s, default=0.0))
     return best
 
 

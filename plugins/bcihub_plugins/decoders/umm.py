@@ -10,12 +10,12 @@ import numpy as np
 
 from bcihub.api import Array, Decoder, Examples, electrode_position
 from bcihub.dsp import FilterBank
-from bcihub_plugins.decoders.background import stationary_whitener
 from bcihub_plugins.decoders.erp import CLIP, binned
 from bcihub_plugins.decoders.geometry import TINY
 from bcihub_plugins.decoders.linear import class_means, softmax
 from bcihub_plugins.decoders.montage import matching
-from bcihub_plugins.decoders.response_belief import Contrasts, Prior, Stories, Verdict
+from bcihub_plugins.decoders.response_belief import Accounts, Contrasts, Expectation, Verdict
+from bcihub_plugins.decoders.toeplitz import stationary_whitener
 
 # Each further channel is more to learn, and costs time at every stimulus.
 _MOST_CHANNELS, _FEWEST_KNOWN = 16, 6
@@ -72,7 +72,7 @@ class Umm(Decoder):
         """Take a head start from labelled epochs. It then learns on without labels."""
         epochs = np.stack([_epoch(window) for window in examples.windows])
         background = _background(epochs)
-        others, targets = class_means(_cleaned(epochs, background), examples.labels)
+        others, targets = class_means(_features(epochs, background), examples.labels)
         share = examples.labels.mean()
         count = len(epochs) * share * (1 - share)
         self.start_ = background | {
@@ -83,44 +83,44 @@ class Umm(Decoder):
     def reset(self) -> None:
         self._epochs: deque[Array] = deque(maxlen=_REMEMBERED_EPOCHS)
         self._unmeasured = 0
-        self._selection: _Selection | None = None
+        self._selection: _SelectionSums | None = None
         self._verdict: Verdict | None = None
         self._response: Array | None = None
-        self._stories: Stories | None = None
+        self._accounts: Accounts | None = None
         if self.start_:
             self._use(self.start_)
             count, self._target_share = self.start_["count_and_share"]
             nothing = Contrasts(np.zeros((1, len(self.start_["sum"]))), np.zeros(1))
             fresh = self._fresh(_NO_GUESS)
             sums, counts = fresh.sums + self.start_["sum"], fresh.counts + count
-            self._stories = replace(fresh, sums=sums, counts=counts)
-            self._response = Verdict(self._stories, nothing, self._prior).response
+            self._accounts = replace(fresh, sums=sums, counts=counts)
+            self._response = Verdict(self._accounts, nothing, self._expected).response
 
     def predict(self, window: Array) -> Array:
         """By the response as it is known so far. Even odds, until anything is."""
         if self._response is None:
             return np.full(2, 0.5)
-        seen = self._prior.project(_cleaned(_epoch(window)[None], self._background))[0]
+        seen = self._expected.project(_features(_epoch(window)[None], self._background))[0]
         # The mean of all epochs already holds the targets' share of the response.
         score = np.sum(self._response * (seen - (0.5 - self._target_share) * self._response))
         return softmax(np.array([0.0, score]))
 
     def weigh(self, window: Array, held: Mapping[str, bool], first: bool) -> Mapping[str, float]:
         epoch = _epoch(window)
-        if first or self._selection is None or self._stories is None:
+        if first or self._selection is None or self._accounts is None:
             fresh = self._fresh(_NO_GUESS if len(held) > 2 else _NO_GUESS_OF_TWO)
-            past = self._verdict.continued(fresh) if self._verdict else self._stories
-            self._stories = past or fresh
-            self._selection, self._verdict = _Selection(len(held), epoch.size), None
+            past = self._verdict.continued(fresh) if self._verdict else self._accounts
+            self._accounts = past or fresh
+            self._selection, self._verdict = _SelectionSums(len(held), epoch.size), None
         before = self._verdict.log_ratios if self._verdict else 0.0
         self._follow_background(epoch)
-        features = _cleaned(epoch[None], self._background)[0]
+        features = _features(epoch[None], self._background)[0]
         # An epoch that is louder than the background counts for less, or an artifact
         # or a rise in noise would pass for evidence.
         loudness = np.mean((self._background["whitener"] @ features) ** 2)
         uncentred = features + self._background["mean"].ravel()
         self._selection.add(uncentred, np.array(list(held.values())), 1 / max(1.0, loudness))
-        self._verdict = Verdict(self._stories, self._selection.contrasts(), self._prior)
+        self._verdict = Verdict(self._accounts, self._selection.contrasts(), self._expected)
         self._response, self._target_share = self._verdict.response, self._selection.held_share
         gains = _TRUST * (self._verdict.log_ratios - before)
         return dict(zip(held, gains.tolist(), strict=True))
@@ -134,18 +134,20 @@ class Umm(Decoder):
             self._unmeasured = 0
 
     def _use(self, background: Mapping[str, Array]) -> None:
-        """Whiten by this background from now on, and express the prior in its terms."""
+        """Whiten by this background from now on, and express the expectation in its terms."""
         (shapes, variances), channels = self._shapes, len(self.task.channels)
         projection = background["whitener"].T @ np.kron(shapes, np.eye(channels))
         guesses = self._p300s @ projection
         guesses *= np.sqrt(_P300_SQUARED_LENGTH / (np.sum(guesses**2, 1, keepdims=True) + TINY))
         self._background = background
-        self._prior = Prior(projection, guesses.reshape(len(guesses), -1, channels), variances)
+        self._expected = Expectation(
+            projection, guesses.reshape(len(guesses), -1, channels), variances
+        )
 
-    def _fresh(self, no_guess: float) -> Stories:
+    def _fresh(self, no_guess: float) -> Accounts:
         textbook = len(self._p300s) - 1
         chances = np.array([no_guess] + [(1 - no_guess) / textbook] * textbook)
-        return Stories.fresh(chances, self._p300s.shape[1])
+        return Accounts.fresh(chances, self._p300s.shape[1])
 
     @cached_property
     def _shapes(self) -> tuple[Array, Array]:
@@ -173,7 +175,7 @@ class Umm(Decoder):
         return np.arange(self.task.window_samples) / self.task.rate_hz
 
 
-class _Selection:
+class _SelectionSums:
     """Weighted sums of one selection's epochs: of all, and of those that held each choice."""
 
     def __init__(self, choices: int, features: int) -> None:
@@ -209,7 +211,7 @@ def _background(epochs: Array) -> dict[str, Array]:
     return {"limit": limit, "mean": mean, "whitener": stationary_whitener(clipped - mean)}
 
 
-def _cleaned(epochs: Array, background: Mapping[str, Array]) -> Array:
+def _features(epochs: Array, background: Mapping[str, Array]) -> Array:
     """Clipped, less the mean, and flattened."""
     clipped = np.clip(epochs, -background["limit"], background["limit"])
     return (clipped - background["mean"]).reshape(len(epochs), -1)

@@ -3,6 +3,7 @@
 Sight, touch and hearing share all of this. They differ in timing and in their stimulator.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Literal
 
@@ -80,7 +81,7 @@ class Erp(Paradigm):
             window_s=_WINDOW_S,
             band_hz=(1.0, 20.0),
             locked=True,
-            trials=-(-_TRIALS // (len(intents) or self._stimuli_per_round)),
+            trials=math.ceil(_TRIALS / (len(intents) or self._stimuli_per_round)),
             trial_rounds=_ROUNDS,
             gap_s=self.options.off_s,
             pause_s=self.options.pause_s,

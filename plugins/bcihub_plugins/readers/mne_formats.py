@@ -14,7 +14,7 @@ import numpy as np
 
 from bcihub.api import Marker, Reader, Recording, StreamInfo, UserError, read_text
 from bcihub_plugins.readers.limits import check_columns
-from bcihub_plugins.sources.makers import OTHER, explained
+from bcihub_plugins.sources.makers import OTHER, completed_labels
 
 _MAX_HEADER_BYTES = 4 * 1024 * 1024
 _TRY_MATLAB = "import sys, scipy.io; scipy.io.loadmat(sys.argv[1], appendmat=False)"
@@ -53,7 +53,7 @@ class MneReader(Reader):
             raw = self.open_raw(mne, path)
             recording = self.load(path, raw)
             markers = (*recording.markers, *self.markers(mne, path, raw))
-        info = replace(recording.info, channels=tuple(explained(recording.info.channels)))
+        info = replace(recording.info, channels=tuple(completed_labels(recording.info.channels)))
         said = " ".join(str(each.message) for each in remarks)
         notes = [note for clue, note in _PASSED_ON.items() if clue in said]
         return replace(

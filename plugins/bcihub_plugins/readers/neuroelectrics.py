@@ -6,7 +6,7 @@ from bcihub.api import UserError, read_text
 from bcihub_plugins.readers.table import Table
 from bcihub_plugins.readers.table_dialects import Columns
 from bcihub_plugins.readers.text_table import TextTableReader
-from bcihub_plugins.sources.makers import NEUROELECTRICS, OTHER, explained
+from bcihub_plugins.sources.makers import NEUROELECTRICS, completed_labels, spare_label
 from bcihub_plugins.sources.units import voltage_unit
 
 _MAX_INFO_BYTES = 1024 * 1024
@@ -34,8 +34,8 @@ class EasyReader(TextTableReader):
                 f"Its {values + 2} columns cannot hold {count} channels, a marker and a time.",
                 "Check that it is an .easy file, and that the .info beside it is its own.",
             )
-        names = explained([labels.get(i + 1, "") for i in range(count)], "Enobio")
-        names += [f"{OTHER}column {i + 1}" for i in range(count, values)]
+        names = completed_labels([labels.get(i + 1, "") for i in range(count)], "Enobio")
+        names += [spare_label(i) for i in range(count, values)]
         rate = re.search(r"EEG sampling rate: *(\d+(?:\.\d+)?)", info)
         unit = re.search(r"EEG units: *(\S+)", info)
         return Columns(

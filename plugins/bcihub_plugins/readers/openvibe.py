@@ -9,7 +9,7 @@ from pydantic import Field
 
 from bcihub.api import Array, Marker, Reader, Recording, StreamInfo, UserError
 from bcihub_plugins.readers.limits import check_columns
-from bcihub_plugins.sources.makers import explained
+from bcihub_plugins.sources.makers import completed_labels
 
 # The identifiers are those of OpenViBE's file writer and of its toolkit.
 _FILE_HEADER, _COMPRESSION, _STREAM_TYPE = (
@@ -91,7 +91,7 @@ class OpenVibeReader(Reader):
             {str(i + 1): each for i, each in signals.items() if each.blocks}, warnings
         )
         return Recording(
-            StreamInfo(tuple(explained(signal.labels)), signal.rate_hz),
+            StreamInfo(tuple(completed_labels(signal.labels)), signal.rate_hz),
             np.hstack(signal.blocks),
             np.concatenate(signal.times_s),
             tuple(markers),

@@ -146,7 +146,7 @@ class _Parser:
                 raise UserError(
                     f"{self.path}, line {number}: this row has {len(cells)} cells, and the table "
                     f"has {self.width} columns.",
-                    "Mend or delete the row. Decimal commas need semicolons between the cells.",
+                    "Correct or delete the row. Decimal commas need semicolons between the cells.",
                 )
             self.lines[self.rows + len(rows)] = number
             rows.append([*cells, *[""] * self.width][: self.width])

@@ -5,16 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bcihub.api import Array, UserError, read_text
+from bcihub.api import Array, UserError
 from bcihub_plugins.readers.table import Table
 from bcihub_plugins.readers.table_time import time_columns, unix_scale
 from bcihub_plugins.sources.makers import (
     OTHER,
     TRIGGER,
     UNICORN,
-    explained,
+    completed_labels,
     maker_of_file,
     makers_of,
+    spare_label,
 )
 from bcihub_plugins.sources.units import voltage_unit
 
@@ -38,6 +39,7 @@ class Columns:
 
 
 def describe(table: Table) -> Columns:
+    """Which column holds what, by the header row or else by the shape of the table."""
     preamble, header = table.layout.preamble, table.layout.names
     rates = (_RATE.search(line[:2000]) for line in preamble)
     rate_hz = next((float(found[1].replace(",", ".")) for found in rates if found), 0.0)
@@ -51,7 +53,7 @@ def describe(table: Table) -> Columns:
     # Emotiv's older programs list the columns within a line of facts. Their times are too coarse.
     listed = re.search(r"labels: ?([\w ]+)", "\n".join(preamble))
     if listed and len(labels := listed[1].split()) == len(header):
-        names = [None if "TIME" in each else each for each in explained(labels)]
+        names = [None if "TIME" in each else each for each in completed_labels(labels)]
         return Columns(names, rate_hz, "uV")
     if known := _unicorn(table.numbers) or _brainflow(table):
         return replace(known, rate_hz=rate_hz or known.rate_hz)
@@ -85,7 +87,7 @@ def _from_header(table: Table) -> tuple[list[str | None], str | None]:
             f"Its columns are in different units: {', '.join(sorted(units))}.",
             "Put every EEG channel in the same one.",
         )
-    known = explained([name or "" for name in names])
+    known = completed_labels([name or "" for name in names])
     names = [None if name is None else new for name, new in zip(names, known, strict=True)]
     return names, "uV" if mind_monitor else next(iter(units), None)
 
@@ -104,7 +106,7 @@ def _old_openbci(table: Table) -> list[str | None]:
             f"Its header promises {count} channels, and its rows hold {values} values.",
             "Check that the file is as the OpenBCI GUI wrote it.",
         )
-    rest = ["Timestamp" if i in times else _spare(i) for i in range(1 + count, width)]
+    rest = ["Timestamp" if i in times else spare_label(i) for i in range(1 + count, width)]
     return ["Counter", *[""] * count, *rest]
 
 
@@ -112,7 +114,7 @@ def _unicorn(numbers: Array) -> Columns | None:
     """As Unicorn Recorder writes it, or as BrainFlow does, with a time and a marker after that."""
     layout = UNICORN.layouts[17]
     after = len(numbers) - len(layout)
-    if after not in (0, 1, 2) or not _counts(numbers[layout.index("Counter")]):
+    if after not in (0, 1, 2) or not _is_counter(numbers[layout.index("Counter")]):
         return None
     if after and unix_scale(numbers[len(layout)]):
         return Columns([*layout, *["Timestamp", "Marker"][:after]], unit=UNICORN.unit)
@@ -129,13 +131,17 @@ def _brainflow(table: Table) -> Columns | None:
     if time is None:
         return None
     # pandas may have put its row numbers in front.
-    shifted = maker_of_file(time - 1).file_channels and _counts(numbers[0]) and _counts(numbers[1])
+    shifted = (
+        maker_of_file(time - 1).file_channels
+        and _is_counter(numbers[0])
+        and _is_counter(numbers[1])
+    )
     first = int(bool(shifted))
     maker = maker_of_file(time - first)
     count = maker.file_channels.get(time - first)
-    if count is None or not _counts(numbers[first]):
+    if count is None or not _is_counter(numbers[first]):
         return None
-    rest = [_spare(column) for column in range(first + 1 + count, time)]
+    rest = [spare_label(column) for column in range(first + 1 + count, time)]
     # A BrainBit has four resistances where a Crown has its last four electrodes.
     if time - first == 10 and np.mean(np.diff(numbers[first + 5 : first + 9]) == 0) > 0.9:
         count, rest = 4, [f"{OTHER}Resistance"] * 4 + [f"{OTHER}Battery"]
@@ -146,30 +152,6 @@ def _brainflow(table: Table) -> Columns | None:
     return Columns([*[None] * first, "Counter", *[""] * count, *rest, *tail], unit=maker.board_unit)
 
 
-def _spare(column: int) -> str:
-    return f"{OTHER}column {column + 1}"
-
-
-def events_beside(table: Table, warnings: list[str]) -> list[tuple[int, str]]:
-    """The rows and names of the events that Mentalab's programs keep in a file of their own."""
-    stem = table.path.stem
-    path = table.path.with_stem(stem.removesuffix("_ExG") + "_Marker")
-    if not (stem.endswith("_ExG") and path.is_file()):
-        return []
-    rows = [line.split(",") for line in read_text(path, on_guess=warnings.append).split("\n")[1:]]
-    stamps, events = table.numbers[0], []
-    for number, cells in enumerate(rows, 2):
-        try:
-            if any(cells):
-                events.append((float(cells[0]), cells[1].strip().removesuffix(".0")))
-        except (ValueError, IndexError):
-            warnings.append(f"{path.name}, line {number}, is no time and code, and was left out.")
-    inside = [(at, code) for at, code in events if stamps[0] <= at <= stamps[-1]]
-    if outside := len(events) - len(inside):
-        warnings.append(f"{outside} event(s) in {path.name} lie outside the samples.")
-    return [(int(np.searchsorted(stamps, at)), code) for at, code in inside]
-
-
-def _counts(values: Array) -> bool:
+def _is_counter(values: Array) -> bool:
     head = values[:2000]
     return bool(np.isin(np.diff(head), (0, 1, 2)).mean() > 0.8 and np.ptp(head) > 0)

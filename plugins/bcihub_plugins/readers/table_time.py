@@ -6,6 +6,7 @@ import numpy as np
 
 from bcihub.api import Array, UserError
 from bcihub_plugins.readers.table import Table
+from bcihub_plugins.sources.unix_time import is_unix_time
 
 _NAME = re.compile(r"time|^(t|ts|sec|secs|seconds|ms|millis\w*|date)(\b|_)", re.IGNORECASE)
 _CLOCK = re.compile(r"(?:(\d\d?):)?(\d\d?):(\d\d)(?:[.,:](\d+))?\s*([ap]m)?", re.IGNORECASE)
@@ -15,8 +16,6 @@ _UNITS = {
     1e6: "[uµμ]s|micros(econds)?",
     1e9: "ns|nanos(econds)?",
 }
-# Unix times from 2001 to 2096.
-_UNIX_S = (1e9, 4e9)
 
 
 def time_columns(table: Table, names: list[str]) -> list[int]:
@@ -58,7 +57,7 @@ def seconds(table: Table, column: int, name: str, warnings: list[str]) -> Array 
 def unix_scale(values: Array) -> float | None:
     """How many of the values' units make a second, if they are Unix times."""
     middle = values[values.size // 2]
-    scale = next((each for each in _UNITS if _UNIX_S[0] < middle / each < _UNIX_S[1]), None)
+    scale = next((each for each in _UNITS if is_unix_time(middle / each)), None)
     return scale if scale and np.mean(np.diff(values[:1000]) < 0) < 0.4 else None
 
 
@@ -89,7 +88,7 @@ def _clock_seconds(table: Table, column: int) -> Array:
         if not found:
             raise UserError(
                 f"{table.path}, line {table.lines[row]}: '{cell[:40]}' is not a time.",
-                "Mend or delete the row.",
+                "Correct or delete the row.",
             )
         hours, minutes, whole, fraction, half = found.groups()
         if hours is None:

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bcihub.api import Array, Marker, Reader, Recording, StreamInfo, UserError
+from bcihub_plugins.readers.mentalab import events_beside
 from bcihub_plugins.readers.openbci_card import is_card_file, read_card_file
 from bcihub_plugins.readers.table import Table, read_table
-from bcihub_plugins.readers.table_dialects import Columns, describe, events_beside
+from bcihub_plugins.readers.table_dialects import Columns, describe
 from bcihub_plugins.readers.table_time import seconds, time_columns
 from bcihub_plugins.sources.makers import OTHER, TRIGGER
 
@@ -65,10 +66,8 @@ class TextTableReader(Reader):
         if events and rows.size:
             times_s = _unique(times_s)
             # An event on a row of its own goes with the next sample.
-            places = np.searchsorted(rows, [row for row, _ in sorted(events)]).clip(
-                max=rows.size - 1
-            )
-            texts = [text for _, text in sorted(events)]
+            event_rows, texts = zip(*sorted(events), strict=True)
+            places = np.searchsorted(rows, event_rows).clip(max=rows.size - 1)
             markers = [
                 Marker(float(times_s[i]), text) for i, text in zip(places, texts, strict=True)
             ]
@@ -89,7 +88,7 @@ def _check_numbers(table: Table, column: int, name: str) -> None:
         raise UserError(
             f"{table.path}, line {table.lines[row]}: '{words[row][:40]}' in column "
             f"{name or column + 1} cannot be read as a number.",
-            "Mend it, or empty the cell if the value was lost.",
+            "Correct it, or empty the cell if the value was lost.",
         )
 
 

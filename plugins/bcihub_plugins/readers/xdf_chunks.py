@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 from bcihub.api import UserError
+from bcihub_plugins.sources.stream_channels import header_text
 
 _FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _BOUNDARY, _STREAM_FOOTER = range(1, 7)
 _BOUNDARY_MARK = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
@@ -27,7 +28,8 @@ class Stream:
     closed: bool = False
 
     def text(self, path: str) -> str:
-        return self.header.findtext(path, "").strip()
+        """The text at `path` in its header, or ""."""
+        return header_text(self.header, path)
 
 
 @dataclass

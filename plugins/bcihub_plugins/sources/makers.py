@@ -133,7 +133,12 @@ def is_eeg_type(name: str, kind: str) -> bool:
     return kind.strip().lower() in kinds
 
 
-def explained(labels: Sequence[str], name: str = "") -> list[str]:
+def spare_label(column: int) -> str:
+    """The label of a table's column, counted from 0, that has no name and is not EEG."""
+    return f"{OTHER}column {column + 1}"
+
+
+def completed_labels(labels: Sequence[str], name: str = "") -> list[str]:
     """A source's labels, with what its maker leaves unsaid filled in. `name` is the source's."""
     found = list(labels)
     for maker in makers_of(name, labels):

@@ -9,11 +9,12 @@ import numpy as np
 
 from bcihub.api import Array, Marker
 from bcihub.dsp import TriggerLine
-from bcihub_plugins.sources.stream_channels import described, field, label_of
+from bcihub_plugins.sources.stream_channels import channel_facts, header_text, label_of
 
 _TIME_LABEL = re.compile(r"time|stamp|date|latency|duration", re.IGNORECASE)
 _CODE_LABEL = re.compile(r"value|code", re.IGNORECASE)
-_UNIX_S = 1e9
+# A value above this is a Unix time, in seconds or in a finer unit, and no code.
+_LARGEST_CODE = 1e9
 # Whatever rate a stream states, a code that comes again after this long is a new event.
 _LONGEST_STEP_S = 0.15
 
@@ -26,11 +27,11 @@ class MarkerStream:
     """
 
     def __init__(self, header: Element, joins_words: bool) -> None:
-        self._name = f"'{field(header, 'name')[:60]}'"
-        self._labels = [label_of(each) for each in described(header)]
-        self._is_text = field(header, "channel_format") == "string"
+        self._name = f"'{header_text(header, 'name')[:60]}'"
+        self._labels = [label_of(each) for each in channel_facts(header)]
+        self._is_text = header_text(header, "channel_format") == "string"
         self._joins = joins_words and self._is_text
-        self._rate_hz = float(field(header, "nominal_srate"))
+        self._rate_hz = float(header_text(header, "nominal_srate"))
         self._columns: list[int] = []
         self._line: TriggerLine | None = None
         self._last: tuple[float, float] | None = None
@@ -59,7 +60,7 @@ class MarkerStream:
         """Emotiv's markers, for one, have the code between two times."""
         every = range(len(self._labels))
         useful = [
-            i for i in every if not (_TIME_LABEL.search(self._labels[i]) or _is_unix(first[i]))
+            i for i in every if not (_TIME_LABEL.search(self._labels[i]) or _is_a_time(first[i]))
         ] or list(every)
         if self._joins:
             self._columns = useful
@@ -98,8 +99,8 @@ class MarkerStream:
         return [(i, str(values[i]).removesuffix(".0")) for i in np.flatnonzero(onsets).tolist()]
 
 
-def _is_unix(value: Any) -> bool:
+def _is_a_time(value: Any) -> bool:
     try:
-        return float(value) > _UNIX_S
+        return float(value) > _LARGEST_CODE
     except ValueError:
         return False

@@ -43,14 +43,14 @@ class Channels:
         return samples
 
 
-def field(header: Element, path: str) -> str:
+def header_text(header: Element, path: str) -> str:
     """The text at `path` in a stream's header, or ""."""
     return header.findtext(path, "").strip()
 
 
-def described(header: Element) -> list[dict[str, str]]:
+def channel_facts(header: Element) -> list[dict[str, str]]:
     """What the header says of each channel. It is not believed if it lists too many."""
-    width = int(field(header, "channel_count"))
+    width = int(header_text(header, "channel_count"))
     found = [
         {each.tag.lower().replace("_", ""): (each.text or "").strip() for each in channel}
         for channel in header.iterfind("desc/channels/channel")
@@ -66,11 +66,11 @@ def label_of(channel: dict[str, str]) -> str:
 
 def read_channels(header: Element) -> Channels:
     """Sort the channels of the stream with this header."""
-    channels, name = described(header), _telling_name(header)
+    channels, name = channel_facts(header), _telling_name(header)
     own_labels = [label_of(each) for each in channels]
     # The hub has already sorted the channels that it records.
     is_sorted = header.find("desc/bcihub") is not None
-    labels = own_labels if is_sorted else makers.explained(own_labels, name)
+    labels = own_labels if is_sorted else makers.completed_labels(own_labels, name)
     any_eeg = any(each.get("type", "").lower() == "eeg" for each in channels)
     roles = [_role(each, any_eeg) for each in channels]
     if "" not in roles:
@@ -90,7 +90,7 @@ def read_channels(header: Element) -> Channels:
     for column, unit in units.items():
         scale = _scale(channels[column])
         # Programs that send decimals of a voltage have already applied their factor.
-        if unit and scale != 1 and not field(header, "channel_format").startswith("int"):
+        if unit and scale != 1 and not header_text(header, "channel_format").startswith("int"):
             warnings.append(f"A scaling factor was ignored, as the values are already in {unit}.")
         else:
             factors[column] = scale
@@ -110,11 +110,11 @@ def read_channels(header: Element) -> Channels:
 
 def _telling_name(header: Element) -> str:
     """The stream's name. A Unicorn's can be chosen freely, so it is known by its shape instead."""
-    shape = field(header, "type").lower(), field(header, "channel_count")
+    shape = header_text(header, "type").lower(), header_text(header, "channel_count")
     return (
         makers.UNICORN.name
         if shape == (makers.UNICORN.stream_type, "17")
-        else field(header, "name")
+        else header_text(header, "name")
     )
 
 

@@ -104,7 +104,7 @@ def test_cortical_peaks_repeats_a_held_input_no_faster_than_the_server_takes_it(
     elif ending == "safe":
         actuator.safe()
     else:
-        wait_for(lambda: now_s() > start_s + 0.5 and now_s() > actuator._session._held_until_s)
+        wait_for(lambda: now_s() > start_s + 0.5 and now_s() > actuator._connection._held_until_s)
     held_s = now_s() - start_s
     before, after = inputs_until_a_jump(actuator, server)
     assert count + len(before) <= 2 + 30 * held_s

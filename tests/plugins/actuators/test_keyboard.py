@@ -10,7 +10,8 @@ from bcihub.api import Command, UserError
 from bcihub.safety.delivery import Delivery
 from bcihub.safety.receipts import Listeners
 from bcihub_plugins.actuators import keyboard as keyboard_module
-from bcihub_plugins.actuators.keyboard import _CHARACTERS, _NAMED_KEYS, Keyboard
+from bcihub_plugins.actuators.desktop import CHARACTERS, NAMED_KEYS
+from bcihub_plugins.actuators.keyboard import Keyboard
 from rigs import make, xvfb
 
 NOT_X11 = "only on Linux do keys go to an X server"
@@ -85,7 +86,7 @@ def test_keys_and_buttons(events_of, steps, expected):
 
 def test_every_named_key_goes_down_and_up(events_of):
     missing = [
-        key for key in (*_NAMED_KEYS, *_CHARACTERS) if len(events_of((key, "tap")).split()) != 2
+        key for key in (*NAMED_KEYS, *CHARACTERS) if len(events_of((key, "tap")).split()) != 2
     ]
     assert not missing
 
@@ -93,7 +94,7 @@ def test_every_named_key_goes_down_and_up(events_of):
 def test_a_key_that_the_layout_lacks_is_refused_and_others_are_still_released(
     events_of, monkeypatch
 ):
-    monkeypatch.setitem(_CHARACTERS, "comma", "é")
+    monkeypatch.setitem(CHARACTERS, "comma", "é")
     with pytest.raises(UserError, match="has no key 'comma'"):
         events_of(("hold w", "press"), ("shift+comma", "tap"))
     assert events_of("safe") == "+w -w"

@@ -110,7 +110,7 @@ def test_2024_finds_a_game_that_was_closed_and_started_again(join, monkeypatch):
         start(game, pad, "arm")
         send(pad, "y", 1)
     monkeypatch.setattr(cybathlon_2024, "_RECONNECT_S", 0)
-    wait_for(pad._session.is_unanswered)
+    wait_for(pad._connection.is_unanswered)
     with pytest.raises(UserError, match="does not answer"):
         send(pad, "x", 1)
     send(pad, "x", 0)

@@ -5,7 +5,8 @@ import queue
 import pytest
 
 from bcihub.api import Command
-from bcihub_plugins.actuators.keyboard import _CHARACTERS, _NAMED_KEYS, Keyboard
+from bcihub_plugins.actuators.desktop import CHARACTERS, NAMED_KEYS
+from bcihub_plugins.actuators.keyboard import Keyboard
 from rigs import TIMEOUT_S, make
 from support import windows_only
 
@@ -54,11 +55,11 @@ def test_keys_arrive_with_the_keyboards_own_codes(tap, keys, codes):
 
 
 def test_every_key_goes_down_and_up_with_a_code_of_its_own(tap):
-    keys = [key for key in (*_NAMED_KEYS, *_CHARACTERS) if not key.startswith("media_")]
+    keys = [key for key in (*NAMED_KEYS, *CHARACTERS) if not key.startswith("media_")]
     assert len({tap(key) for key in keys}) == len(keys)
 
 
 def test_windows_is_told_to_go_by_the_scan_code():
-    from bcihub_plugins.actuators.keyboard import _with_scan_code
+    from bcihub_plugins.actuators.desktop import _with_scan_code
 
     assert _with_scan_code("w")._parameters(is_press=True)["dwFlags"] == SEND_BY_SCAN_CODE

@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 from bcihub.api import Choice, Control, Examples, Reading, Task
 from bcihub.model.operating_point import default_threshold
 from bcihub.testing import assert_contract
-from bcihub_plugins.decoders.background import stationary_whitener
+from bcihub_plugins.decoders.toeplitz import stationary_whitener
 from bcihub_plugins.decoders.umm import Umm
 from bcihub_plugins.paradigms.erp import Tactile
 from rigs import make

@@ -6,8 +6,9 @@ import mne
 import numpy as np
 import pytest
 
-from bcihub.api import UserError
-from recording_files import NAMES, eeg, events, mne_raw, opened, warned
+from bcihub.api import Marker, UserError
+from bcihub.recordings.export import export_recording
+from recording_files import NAMES, eeg, events, mne_raw, opened, warned, write_own
 
 NOTES = [(250, "left"), (601, "Füße")]
 
@@ -156,3 +157,17 @@ def test_an_eeglab_file_that_would_crash_scipy(tmp_path):
     path.write_bytes(path.read_bytes().replace(samples_tag, struct.pack("<II", 0, 4 * 3000)))
     with pytest.raises(UserError, match=r"a\.set"):
         opened(path)
+
+
+@pytest.mark.parametrize("writer", ["bcihub", "mne"])
+def test_the_padding_of_an_exported_edf_is_no_part_of_the_signal(tmp_path, writer):
+    samples, path = eeg(count=300), tmp_path / "short.edf"
+    if writer == "mne":
+        mne_raw(samples, notes=[(299, "last")]).export(path, verbose="error")
+    else:
+        times_s = np.arange(300) / 250
+        own = write_own(tmp_path / "a.xdf", samples, times_s, [Marker(times_s[-1], "last")])
+        export_recording(opened(own), path)
+    recording = opened(path)
+    assert (recording.warnings, events(recording)) == ((), [(299, "last")])
+    np.testing.assert_allclose(recording.samples, samples, atol=0.01)

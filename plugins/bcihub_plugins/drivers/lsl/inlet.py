@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from bcihub.api import Array, now_s
+from bcihub_plugins.sources.unix_time import is_unix_time
 
 _BUFFER_S = 10
 # For a stream with no rate, liblsl counts its buffer in hundreds of samples.
@@ -15,12 +16,10 @@ _MOST_SAMPLES = 1024
 # Each estimate of the offset jitters. Followed at once, it could turn the times backwards.
 _SLEW_S = 50e-6
 _JUMP_S = 0.02
-# From 2001 to 2096. LSL's own clock counts from when the computer started.
-_UNIX_S = (1e9, 4e9)
 
 
 class Inlet:
-    """liblsl's errors, for a timeout or a lost source, are all RuntimeErrors."""
+    """A subscription to one stream. A timeout or a lost source raises RuntimeError."""
 
     def __init__(self, pylsl: ModuleType, stream: Any) -> None:
         self._pylsl = pylsl
@@ -45,7 +44,7 @@ class Inlet:
         values, stamps = self.raw.pull_chunk(timeout_s, _MOST_SAMPLES, min_samples=1)
         times_s = stamps + self.offset_s
         # Each stream is judged by itself, since one program may use Unix times and another not.
-        if len(stamps) and _UNIX_S[0] < times_s[-1] - now_s() < _UNIX_S[1]:
+        if len(stamps) and is_unix_time(times_s[-1] - now_s()):
             if not self._is_unix:
                 self._warnings.append(
                     f"The stream '{self._name}' is stamped with the time of day, and not with "

@@ -15,7 +15,10 @@ _SUBSCRIBE_S = 0.5
 
 
 class MarkerStreams:
-    """`refresh` may wait and `pull` never does. They can be called from different threads."""
+    """The subscriptions to the marker streams that are wanted.
+
+    `refresh` may wait and `pull` never does. They can be called from different threads.
+    """
 
     def __init__(self, pylsl: ModuleType, eeg: Any, names: Sequence[str] | None) -> None:
         self._pylsl, self._eeg, self._names = pylsl, eeg, names

@@ -9,7 +9,7 @@ from bcihub_plugins.drivers.simulated.head import Noise, spread
 
 
 @dataclass(frozen=True)
-class _Run:
+class _RunOfBlinks:
     """One kind of run: where it is largest, how far it spreads, and its rhythm."""
 
     sites: tuple[str, ...]
@@ -19,9 +19,9 @@ class _Run:
 
 
 _RUNS = {
-    "blinks": _Run(("Fp1", "Fp2"), 0.6, 5, 0.3),
-    "wink_left": _Run(("Fp1",), 0.45, 2, 0.5),
-    "wink_right": _Run(("Fp2",), 0.45, 2, 0.5),
+    "blinks": _RunOfBlinks(("Fp1", "Fp2"), 0.6, 5, 0.3),
+    "wink_left": _RunOfBlinks(("Fp1",), 0.45, 2, 0.5),
+    "wink_right": _RunOfBlinks(("Fp2",), 0.45, 2, 0.5),
 }
 #: The way of control that each of the face's acts belongs to.
 WAYS = {**dict.fromkeys(_RUNS, "blink"), "clench": "jaw"}
@@ -68,7 +68,7 @@ class Face:
             samples = samples + self._clench(count)
         return samples
 
-    def _plan_blinks(self, run: _Run, count: int) -> None:
+    def _plan_blinks(self, run: _RunOfBlinks, count: int) -> None:
         wave = np.hanning(round(_BLINK_S * self._rate_hz)) ** 2
         reach = np.max([spread(self._channels, site, run.width) for site in run.sites], axis=0)
         while (start := self._next_blink_in) < count:

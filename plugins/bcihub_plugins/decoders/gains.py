@@ -33,7 +33,7 @@ _DONOR_GAINS = np.linspace(0, 1.2, 7)
 _TRIALS_FOR_BIAS = 10
 
 
-def blend(
+def fit_blend(
     trials: Array, labels: Labels, scales: Array, prior: Model | None, donor: Model | None = None
 ) -> tuple[Model, float]:
     """The linear model a × own + b × prior + c × donor, and its reliability on held-out trials.
