@@ -1,7 +1,6 @@
 """Causal band-pass filters that keep their state from chunk to chunk."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +10,7 @@ _Array = NDArray[np.float64]
 _MAINS_HZ = (50.0, 60.0)
 # On a chunk this short, calling SciPy costs several times what the filtering does.
 _SHORT_CHUNK = 128
+_MOST_MATRICES = 8
 
 
 class FilterBank:
@@ -25,7 +25,7 @@ class FilterBank:
     ) -> None:
         self._sections = [_design(*band_hz, rate_hz, order) for band_hz in bands_hz]
         self._state_size = sum(2 * len(each) for each in self._sections)
-        self._matrix = lru_cache(maxsize=8)(self._as_matrix)
+        self._matrices: dict[int, _Array] = {}
         self.reset()
 
     def reset(self) -> None:
@@ -59,9 +59,15 @@ class FilterBank:
             start += 2 * len(sections)
         return np.hstack(states + outputs)
 
-    def _as_matrix(self, count: int) -> _Array:
+    def _matrix(self, count: int) -> _Array:
         """`_run` is linear, so for one length of chunk it is a single matrix."""
-        return self._run(np.eye(self._state_size + count))
+        if (matrix := self._matrices.pop(count, None)) is None:
+            matrix = self._run(np.eye(self._state_size + count))
+        # Put back at the end, so that the first is the one that has gone unused for longest.
+        self._matrices[count] = matrix
+        if len(self._matrices) > _MOST_MATRICES:
+            del self._matrices[next(iter(self._matrices))]
+        return matrix
 
 
 def filtered_blocks(

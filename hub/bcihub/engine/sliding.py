@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,15 +13,26 @@ from bcihub.engine.conditioning import Conditioned
 from bcihub.engine.deciding import Decider
 from bcihub.engine.gate import Gate, Veto
 
-#: Takes a sliding window's time, the window, which is valid only during the call, and its veto.
-#: The engine's thread calls it at every step, so it must return within a fraction of a millisecond.
-OnWindow = Callable[[float, Array, Veto | None], None]
-
 # Through a blink the evidence waits and a hold lasts, but no longer than this.
 _LONGEST_BLINK_S = 1.5
 # No cleaning is perfect, so while the window holds a cleaned blink, the idle intent's odds are this
 # many times higher. A clear intent still fires.
 _DOUBT = 3.0
+
+
+class SlidingWindow(NamedTuple):
+    """The window of one step. Its `samples` are valid only until the next step."""
+
+    time_s: float
+    #: Shaped (bands, channels, samples).
+    samples: Array
+    #: The number of samples that the run has had, which tells how two windows overlap.
+    end: int
+    veto: Veto | None
+
+
+#: The engine's thread calls it at every step, so it must return within a fraction of a millisecond.
+OnWindow = Callable[[SlidingWindow], None]
 
 
 class SlidingDecider(Decider):
@@ -33,17 +45,19 @@ class SlidingDecider(Decider):
         self._on_window = on_window
         shape = len(decoder.bands_hz()), len(decoder.task.channels)
         self._signal = RingBuffer(shape, decoder.task.window_samples)
+        self._count = 0
         self._clean_s = -math.inf
 
     def step(self, block: Conditioned, gate: Gate) -> tuple[Decision, list[Reading]]:
         """Decide on the window that ends with this block."""
         self._signal.append(block.filtered)
+        self._count += len(block.times_s)
         time_s = float(block.times_s[-1])
         veto = gate.veto(time_s)
         window = self._signal.latest(self._signal.capacity)
         reading = self._read(time_s, window, None)
         if self._on_window:
-            self._on_window(time_s, window, veto)
+            self._on_window(SlidingWindow(time_s, window, self._count, veto))
         if veto is None:
             self._decoder.adapt(window, len(block.times_s) / self._decoder.task.rate_hz)
             self._clean_s = time_s

@@ -11,7 +11,7 @@ import numpy as np
 from bcihub.api import Array, Decoder
 from bcihub.discovery import Registry
 from bcihub.engine.deciding import checked_probabilities
-from bcihub.engine.gate import Veto
+from bcihub.engine.sliding import SlidingWindow
 from bcihub.model.model import Model
 
 # A window is kept this often, and for this long, in case it turns out to belong to a trial.
@@ -48,11 +48,19 @@ class LearningScore:
 
 @dataclass(frozen=True, eq=False)
 class _Glimpse:
-    """A window that may turn out to belong to a trial."""
+    """A window that may turn out to belong to a trial.
+
+    It is the last `length` samples of its `parts`, which it shares with the windows it overlaps.
+    """
 
     time_s: float
-    window: Array
+    parts: tuple[Array, ...]
+    length: int
     clean: bool
+
+    def window(self) -> Array:
+        """A new array, shaped (bands, channels, samples)."""
+        return np.concatenate(self.parts, axis=-1)[..., -self.length :].copy()
 
 
 def why_not_learning(model: Model, registry: Registry) -> str | None:
@@ -98,14 +106,23 @@ class Learner:
         self._new.reset()
         self._old.reset()
         self._kept_slot = self._adapted_s = -math.inf
+        #: The parts of the newest glimpse, and its `SlidingWindow.end`.
+        self._parts: list[Array] = []
+        self._end = 0
 
-    def see(self, time_s: float, window: Array, veto: Veto | None) -> None:
+    def see(self, window: SlidingWindow) -> None:
         """Take note of the engine's window, as `Decoding.on_window`. At most it copies it."""
-        slot = time_s // _KEEP_EVERY_S
+        slot, veto, length = window.time_s // _KEEP_EVERY_S, window.veto, window.samples.shape[-1]
         # As in training, a blink does not spoil a trial, though nothing adapts to it.
-        if slot > self._kept_slot and (veto is None or veto.severity == "blink"):
-            self._kept_slot = slot
-            self._queue.append(_Glimpse(time_s, window.copy(), clean=veto is None))
+        if slot <= self._kept_slot or (veto and veto.severity != "blink"):
+            return
+        parts = self._parts
+        new = window.end - self._end if parts else length
+        parts.append(window.samples[..., -new:].copy())
+        while sum(part.shape[-1] for part in parts[1:]) >= length:
+            del parts[0]
+        self._kept_slot, self._end = slot, window.end
+        self._queue.append(_Glimpse(window.time_s, tuple(parts), length, clean=veto is None))
 
     def teach(self, lesson: Lesson) -> None:
         """Say what was wanted, within 25 s of the trial's onset."""
@@ -150,9 +167,10 @@ class Learner:
             self._recent.popleft()
         if glimpse.clean and glimpse.time_s - self._adapted_s > _ADAPT_EVERY_S - _KEEP_EVERY_S / 2:
             self._adapted_s = glimpse.time_s
+            window = glimpse.window()
             for decoder in (self._new, self._old):
-                decoder.predict(glimpse.window)
-                decoder.adapt(glimpse.window, _ADAPT_EVERY_S)
+                decoder.predict(window)
+                decoder.adapt(window, _ADAPT_EVERY_S)
 
     def _learn(self, lesson: Lesson) -> None:
         windows, classes = self._windows_of(lesson), self.model.info.design.classes
@@ -178,7 +196,7 @@ class Learner:
             near = [each for each in inside if abs(each.time_s - end_s) <= _KEEP_EVERY_S]
             if near and end_s <= lesson.end_s + 1e-6:
                 chosen[min(near, key=lambda each: abs(each.time_s - end_s))] = None
-        return [each.window for each in chosen]
+        return [each.window() for each in chosen]
 
 
 def _guess(decoder: Decoder, windows: list[Array]) -> Array:

@@ -89,8 +89,8 @@ class Sensitivity(Schema):
         None,
         ge=0,
         le=10,
-        description="How slowly evidence builds. Empty lets the budget decide. "
-        "Train again after changing it.",
+        description="How slowly the bars rise. Empty lets bcihub choose, from the false commands "
+        "that are allowed. Train again after changing it.",
     )
     refractory_s: float = Field(
         1.0,

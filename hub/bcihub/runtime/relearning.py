@@ -4,11 +4,11 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from bcihub.api import Array, Decoder, UserError
+from bcihub.api import Decoder, UserError
 from bcihub.api.errors import in_words
 from bcihub.discovery import Registry
 from bcihub.engine.events import Learned, Taught
-from bcihub.engine.gate import Veto
+from bcihub.engine.sliding import SlidingWindow
 from bcihub.model.learning import Learner, Lesson
 from bcihub.model.model import Model
 from bcihub.runtime.journal import Page
@@ -34,10 +34,10 @@ class Relearning:
         #: The states that have been studied, and not yet applied.
         self._states: deque[Mapping[str, Any]] = deque()
 
-    def see(self, time_s: float, window: Array, veto: Veto | None) -> None:
+    def see(self, window: SlidingWindow) -> None:
         """Queue the engine's window, as `Decoding.on_window`."""
         if self._to_study:
-            self._learner.see(time_s, window, veto)
+            self._learner.see(window)
 
     def handle(self, event: Taught | Learned) -> None:
         """Queue a lesson, or apply the state after one. Raises UserError."""

@@ -5,9 +5,9 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from bcihub.api import Array, Decoder
+from bcihub.api import Decoder
 from bcihub.api.errors import in_words
-from bcihub.engine.gate import Veto
+from bcihub.engine.sliding import SlidingWindow
 from bcihub.model.learning import Learner, Lesson
 
 #: The longest wait for the learner: on virtual time, and once a game is over.
@@ -44,11 +44,11 @@ class Studying:
         threading.Thread(target=self._study_on, name="learning", daemon=True).start()
         self._caught_up = self._wake()
 
-    def see(self, time_s: float, window: Array, veto: Veto | None) -> None:
+    def see(self, window: SlidingWindow) -> None:
         """Queue the engine's window, as `Decoding.on_window`."""
         if self._ended:
             return
-        self.learner.see(time_s, window, veto)
+        self.learner.see(window)
         if self.learner.backlog_s > _MOST_BACKLOG_S:
             self._fail(_TOO_SLOW)
         elif self.learner.backlog_s >= _WAKE_AT_S and self._caught_up.is_set():

@@ -1,3 +1,5 @@
+import weakref
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -22,6 +24,14 @@ def test_filters_match_scipy_however_they_are_chunked(cuts, rate_hz):
 def test_a_wide_band_keeps_the_mains_out(mains_hz):
     hum = 100 * np.sin(2 * np.pi * mains_hz * np.arange(1000) / 250)[None]
     assert np.abs(FilterBank([(9, 45)], 250).apply(hum)[..., 500:]).max() < 0.1
+
+
+def test_a_filter_is_freed_without_waiting_for_the_garbage_collector():
+    bank = FilterBank([(8, 30)], 250)
+    bank.apply(np.ones((1, 10)))
+    alive = weakref.ref(bank)
+    del bank
+    assert alive() is None
 
 
 def test_a_band_above_the_rate_is_refused():

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import tracemalloc
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -12,6 +13,7 @@ import pytest
 from bcihub.api import Marker
 from bcihub.engine.engine import Engine
 from bcihub.engine.gate import Veto
+from bcihub.engine.sliding import SlidingWindow
 from bcihub.model.learning import Learner, Lesson, why_not_learning
 from bcihub.model.lookup import model_for_signal
 from bcihub.model.model import rules_for
@@ -134,14 +136,40 @@ def test_a_few_trials_or_misleading_ones_are_not_better(profile, run):
     assert not taught(profile, eeg, lessons)[0].score().better
 
 
+def sliding_windows(seconds):
+    """Windows of noise, 2 s long and 0.04 s apart."""
+    signal = np.random.default_rng(0).normal(size=(3, 5, 125 * seconds))
+    ends = range(250, signal.shape[-1], 5)
+    return [SlidingWindow(end / 125, signal[..., end - 250 : end], end, None) for end in ends]
+
+
+def test_a_learner_keeps_overlapping_windows_once_and_learns_from_them_whole(
+    profile, run, monkeypatch
+):
+    learner = Learner(model_for_signal(None, profile, run(3, 1).info, "the test"), profile.registry)
+    # Steps are left out as after a decoder's fault, for less than a window and for more.
+    windows = [w for w in sliding_windows(25) if not (9 < w.time_s < 12 or 13 < w.time_s < 14)]
+    tracemalloc.start()
+    for window in windows:
+        learner.see(window)
+    kept_bytes = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert kept_bytes < 1.3 * windows[0].samples.base.nbytes
+    taught = []
+    monkeypatch.setattr(profile.decoder.plugin, "learn_trial", lambda _, w, label: taught.extend(w))
+    learner.teach(Lesson(11.5, 16, "left_hand"))
+    learner.study()
+    assert len(taught) > 1
+    assert all(any(np.array_equal(each, w.samples) for w in windows) for each in taught)
+
+
 @pytest.mark.parametrize(
     ("veto", "trials"), [(Veto("blink", "blink"), 1), (Veto("flat", "bad"), 0)]
 )
 def test_only_a_usable_signal_teaches(profile, run, veto, trials):
     learner = Learner(model_for_signal(None, profile, run(3, 1).info, "the test"), profile.registry)
-    rng = np.random.default_rng(0)
-    for time_s in np.arange(2, 8, 0.25):
-        learner.see(time_s, rng.normal(size=(3, 5, 250)), veto if time_s > 3 else None)
+    for window in sliding_windows(8):
+        learner.see(window._replace(veto=veto if window.time_s > 3 else None))
     learner.teach(Lesson(4, 8, "left_hand"))
     assert len(learner.study()["labels_"]) == learner.score().trials == trials
 
