@@ -13,7 +13,8 @@ Spot = tuple[int, int]
 #: Rows of cells. What a cell holds is the game's own affair.
 Rows = Sequence[Sized]
 
-_STEPS = {"next": 1, "previous": -1}
+#: How far each action moves the highlight.
+STEPS = {"next": 1, "previous": -1}
 
 
 class PointerOptions(Game.Options):
@@ -171,8 +172,8 @@ class Stepper(Pointer):
         self.since_s += elapsed_s
 
     def take(self, action: str) -> Spot | None:
-        if action in _STEPS:
-            self.move_to(self._index + _STEPS[action])
+        if action in STEPS:
+            self.move_to(self._index + STEPS[action])
         return super().take(action)
 
     def move_to(self, index: int) -> None:
@@ -195,7 +196,7 @@ class Stepper(Pointer):
         if self.lit == aim:
             return "select"
         ahead = (self._first if aim is None else aim) - self._index
-        return min(self._ways, key=lambda way: ahead * _STEPS[way] % self._places)
+        return min(self._ways, key=lambda way: ahead * STEPS[way] % self._places)
 
     @property
     def on_way_out(self) -> bool:
@@ -219,6 +220,11 @@ def pointer_for(setup: Setup, options: PointerOptions, grid: Rows) -> Pointer | 
     """The pointer that suits the pilot's controls. None for a pilot who selects directly."""
     if setup.direct:
         return None
-    if ways := [way for way in _STEPS if way in setup.controls]:
+    if ways := [way for way in STEPS if way in setup.controls]:
         return Stepper(grid, 0.0 if setup.selections else options.rest_s, ways)
     return Scanner(grid, options.step_s, options.lag_s, options.rest_s)
+
+
+def goes_by_ear(setup: Setup, options: PointerOptions) -> bool:
+    """Whether to say what is lit. A pilot who steps by tones or touch may see no screen."""
+    return options.speak_scan or (setup.selections and not setup.direct)

@@ -1,6 +1,6 @@
 import pytest
 
-from bcihub.api import UserError
+from bcihub.api import Command, Setup, UserError
 from bcihub_games.board.game import Board
 from bcihub_games.board.layout import Layout
 
@@ -43,3 +43,14 @@ def test_a_mistake_is_named_with_its_line(tmp_path, old, new, message):
     path.write_text(BOARD.replace(old, new), encoding="utf-8")
     with pytest.raises(UserError, match=f"mine.yaml, {message}"):
         Board(Board.Options(board=path)).check()
+
+
+@pytest.mark.parametrize("deed", ["clear", "delete_word"])
+def test_a_cell_that_types_and_then_erases_is_no_way_to_copy_a_text(tmp_path, deed):
+    path = tmp_path / "mine.yaml"
+    row = f"[{{type: X, do: {deed}}}, H, I, {{do: delete}}]"
+    path.write_text(f"version: 1\ngrids:\n  Home:\n    - {row}\n")
+    game = Board(Board.Options(board=path, task="HI"))
+    game.start(Setup(direct=True, selections=True))
+    game.command(Command(0, "board", "home_r1c2"))
+    assert game.wanted() == "home_r1c3"

@@ -9,7 +9,7 @@ from bcihub.api import Setup, UserError
 from bcihub_games.four_in_a_row import geometry
 from bcihub_games.four_in_a_row.game import FourInARow
 from bcihub_games.four_in_a_row.position import Position
-from bcihub_games.four_in_a_row.table import COLUMN_NAMES
+from bcihub_games.four_in_a_row.table import COLUMN_NAMES, OPPONENT, PILOT
 from bcihub_games.four_in_a_row.thinking import STRENGTHS, Thought
 from laggy_pilot import hold_until_over, send, wait
 
@@ -214,3 +214,10 @@ def test_as_cues_it_asks_evenly_for_each_action_and_for_rest_and_the_pilot_wins(
 def test_a_mapping_that_cannot_reach_every_column_is_refused():
     with pytest.raises(UserError, match=r"cannot reach every column.*Map an intent to select"):
         started({"controls": {"next": "hand", "column_1": "feet"}})
+
+
+def test_in_turn_the_first_disc_changes_hands_whatever_the_seeds(tmp_path):
+    # From the home screen, each game's seed is two more than that of the last.
+    setup = DIRECT | {"folder": tmp_path / "four-in-a-row"}
+    firsts = [started(setup, seed, first="in_turn").table.turn for seed in (1, 3, 5, 6)]
+    assert firsts == [PILOT, OPPONENT, PILOT, OPPONENT]

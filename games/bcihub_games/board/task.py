@@ -90,8 +90,9 @@ class CopyTask:
 
     def _helps(self, draft: Draft, cell: Cell) -> bool:
         types = cell.typed or (cell.do == "word" and cell.label)
+        erases = cell.do in ("delete", "delete_word", "clear")
         after = draft.after(cell)
-        return bool(types) and after != draft and self.on_track(after)
+        return bool(types) and not erases and after != draft and self.on_track(after)
 
     def _way_on(self, name: str, draft: Draft) -> list[tuple[str, Spot]]:
         return self._layout.way_to(name, lambda cell: self._helps(draft, cell))

@@ -6,10 +6,11 @@ from typing import Literal
 from pydantic import Field
 
 from bcihub.api import Outcome, Result, Say, Setup
+from bcihub_games.four_in_a_row.first_disc import take_turn_to_begin
 from bcihub_games.four_in_a_row.position import COLUMNS
 from bcihub_games.four_in_a_row.table import COLUMN_NAMES, OPPONENT, PILOT, Opponent, Table
 from bcihub_games.four_in_a_row.thinking import STRENGTHS, Thought
-from bcihub_games.pointer import PointerOptions, Scanner, Stepper, pointer_for
+from bcihub_games.pointer import PointerOptions, Scanner, Stepper, goes_by_ear, pointer_for
 
 #: The computer never moves sooner, so that the pilot sees it happen.
 _PONDER_S = 1.0
@@ -56,7 +57,9 @@ class Match(Table):
 
     def __init__(self, setup: Setup, options: MatchOptions) -> None:
         name = options.opponent_name or ("Guest" if options.opponent == "mouse" else "Computer")
-        first = {"pilot": PILOT, "opponent": OPPONENT, "in_turn": setup.seed % 2}[options.first]
+        first = PILOT if options.first == "pilot" else OPPONENT
+        if options.first == "in_turn":
+            first = take_turn_to_begin(setup)
         super().__init__(setup, options.opponent, name, first)
         self.requests: list[Say] = []
         #: The column that the pilot has selected once, and has yet to confirm.
@@ -74,7 +77,7 @@ class Match(Table):
         self._position_before = self.position
         self._undone = 0
         self._confirm = options.confirm
-        self._by_ear = options.speak_scan or (setup.selections and not setup.direct)
+        self._by_ear = goes_by_ear(setup, options)
         self._rng = random.Random(setup.seed)
         #: For each disc of a simulated pilot, whether it went where it was meant to.
         self._as_meant: list[bool] = []
