@@ -18,7 +18,7 @@ from common import bcihub, scratch_home
 from bcihub.api import Command, Setup
 from bcihub.cli.output import table
 from bcihub_games.board.game import Board
-from bcihub_games.board.offers import Offers
+from bcihub_games.board.offers import OfferedWords
 from bcihub_games.board.words import english
 
 SENTENCES = Path(__file__).with_name("everyday_sentences.txt")
@@ -100,7 +100,7 @@ def main() -> None:
     table([f"{len(sentences)} sentences", *heads], rows)
     if not (few := sentences[: options.simulated]):
         return
-    fill = Offers.fill
+    fill = OfferedWords.fill
     with scratch_home() as home:
         rows = [
             [name, words or "none", *simulated(home, name, few, words)]
@@ -108,7 +108,7 @@ def main() -> None:
             for words in (None, "english")
         ]
         if "P300" in options.ways:
-            with patch.object(Offers, "fill", lambda *given: (fill(*given)[0], {})):
+            with patch.object(OfferedWords, "fill", lambda *given: (fill(*given)[0], {})):
                 rows.append(["P300", "english, no prior", *simulated(home, "P300", few, "english")])
     table(["Simulated", "Words", "Characters a minute", "Right selections"], rows)
 

@@ -7,6 +7,7 @@ import numpy as np
 import pygame
 
 from bcihub.api import Action, draw
+from bcihub_games.box import Box
 
 Point = tuple[float, float]
 NIGHT = "#0b1024"
@@ -18,10 +19,20 @@ def scale_of(surface: pygame.Surface) -> float:
     return min(surface.width / 1280, surface.height / 608)
 
 
+def pixels(size: tuple[int, int], box: Box) -> pygame.Rect:
+    """A box in fractions of the surface, in pixels."""
+    return pygame.Rect([round(share * side) for share, side in zip(box, size * 2, strict=True)])
+
+
 def clock(time_s: float) -> str:
     """A time as minutes, seconds and tenths: "1:05.3"."""
     minutes, tenths = divmod(round(time_s * 10), 600)
     return f"{minutes}:{tenths / 10:04.1f}"
+
+
+def coarse_clock(time_s: float) -> str:
+    """A time as minutes and whole seconds: "1:05"."""
+    return f"{int(time_s // 60)}:{int(time_s % 60):02}"
 
 
 @lru_cache(maxsize=512)

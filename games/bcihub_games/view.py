@@ -1,4 +1,4 @@
-"""The steps by which the race and the trainers draw a frame."""
+"""The steps by which a game draws a frame."""
 
 from abc import ABC, abstractmethod
 from typing import Generic, Protocol, TypeVar

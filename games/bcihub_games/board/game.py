@@ -24,7 +24,7 @@ from bcihub.api import (
 from bcihub_games.board.geometry import NARROW, WIDE
 from bcihub_games.board.layout import MAX_COLUMNS, STANDARD, Layout, cells_of
 from bcihub_games.board.message import Message
-from bcihub_games.board.offers import Offers
+from bcihub_games.board.offers import OfferedWords
 from bcihub_games.board.speaking import highlight, is_english, spoken
 from bcihub_games.board.talk import Talk
 from bcihub_games.board.task import CopyTask
@@ -145,7 +145,7 @@ class Board(Game):
         if setup.page in layout.grids:
             talk.show(setup.page)
         self.talk, self.pointer = talk, pointer_for(setup, options, talk.grid)
-        self._page = WIDE if setup.direct else NARROW
+        self._geometry = WIDE if setup.direct else NARROW
         self._by_ear = isinstance(self.pointer, Stepper) or options.speak_scan
         self._announce(f"Spell {text.lower()}" if task else talk.grid_name)
 
@@ -231,7 +231,7 @@ class Board(Game):
     def draw(self, surface: "pygame.Surface") -> None:
         from bcihub_games.board.view import View
 
-        self._view = self._view or View(self.talk, self.pointer, self._page)
+        self._view = self._view or View(self.talk, self.pointer, self._geometry)
         self._view.draw(surface)
 
     def _make_choices(self) -> Sequence[Choice]:
@@ -241,13 +241,13 @@ class Board(Game):
                 self._name(spot),
                 cell.caption,
                 *spot,
-                self._page.cell(talk.grid, spot),
+                self._geometry.cell(talk.grid, spot),
                 talk.weights.get(spot, 1.0),
             )
             for spot, cell in cells_of(talk.grid)
         ]
 
-    def _offers(self, folder: Path | None, text: str) -> Offers | None:
+    def _offers(self, folder: Path | None, text: str) -> OfferedWords | None:
         options = self.options
         if options.words is None:
             return None
@@ -257,7 +257,7 @@ class Board(Game):
         else:
             models, polite = [english.written(), english.spoken()], True
         learned = Learned(folder / FILE_NAME, text) if folder and options.learn_words else None
-        return Offers(Predictor(models, learned, polite))
+        return OfferedWords(Predictor(models, learned, polite))
 
     def _name(self, spot: Spot) -> str:
         words = re.findall(r"[^\W_]+", self.talk.grid_name.lower())

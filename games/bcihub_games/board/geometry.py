@@ -3,18 +3,16 @@
 from dataclasses import dataclass
 
 from bcihub_games.board.layout import Grid
+from bcihub_games.box import Box
 from bcihub_games.pointer import Spot
-
-#: Left, top, width and height.
-Box = tuple[float, float, float, float]
 
 _TOP, _HEIGHT = 0.225, 0.755
 _GAP_X, _GAP_Y = 0.008, 0.017
 
 
 @dataclass(frozen=True)
-class Page:
-    """The board between two side margins."""
+class Geometry:
+    """Where the header and the cells stand, between two side margins."""
 
     margin: float
 
@@ -35,6 +33,6 @@ class Page:
         return left - 0.03, top, 0.025, height
 
 
-WIDE = Page(0.05)
+WIDE = Geometry(0.05)
 #: Leaves the sides to the hub's targets, for a pilot who gives `next` and `select` by looking.
-NARROW = Page(0.16)
+NARROW = Geometry(0.16)

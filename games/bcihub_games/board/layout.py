@@ -21,7 +21,7 @@ _Deed = Literal["space", "delete", "delete_word", "clear", "speak", "call", "end
 _DO_LABELS = {"call": "Call carer", "end_call": "Stop calling"}
 
 
-class Signal(Schema):
+class DeviceCommand(Schema):
     """A command for one of the profile's actuators."""
 
     actuator: _Words = Field(description="Name one of the profile's actuators.")
@@ -41,7 +41,7 @@ class Cell(Schema):
         description="The cell edits or speaks the text, calls the carer, ends a call, or holds an "
         "offered word.",
     )
-    send: Signal | None = Field(
+    send: DeviceCommand | None = Field(
         None,
         description="The cell sends this action to this actuator, under the same safety rules as "
         "any command.",

@@ -6,7 +6,7 @@ from bcihub_games.board.words.spelling import is_word, key, unfinished
 from bcihub_games.pointer import Spot
 
 
-class Offers:
+class OfferedWords:
     """Fills a grid's word cells, for one text after another."""
 
     def __init__(self, predictor: Predictor) -> None:

@@ -3,7 +3,7 @@
 from bcihub.api import Call, Outcome, Say, Send
 from bcihub_games.board.layout import Cell, Layout
 from bcihub_games.board.message import Message
-from bcihub_games.board.offers import Offers
+from bcihub_games.board.offers import OfferedWords
 from bcihub_games.board.speaking import say
 from bcihub_games.board.task import CopyTask
 from bcihub_games.pointer import Spot
@@ -19,7 +19,7 @@ class Talk:
         layout: Layout,
         message: Message,
         task: CopyTask | None,
-        offers: Offers | None,
+        offers: OfferedWords | None,
         language: str,
         call: Say,
         call_s: float,

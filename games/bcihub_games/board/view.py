@@ -6,43 +6,42 @@ import unicodedata
 import pygame
 
 from bcihub.api import draw
+from bcihub_games import art
 from bcihub_games.board.cells import draw_cell
-from bcihub_games.board.geometry import Box, Page
+from bcihub_games.board.geometry import Geometry
 from bcihub_games.board.layout import Cell, cells_of
 from bcihub_games.board.message import Draft
 from bcihub_games.board.talk import Talk
 from bcihub_games.pointer import Pointer, Scanner, Spot, Stepper
 from bcihub_games.results import Tile, draw_panel, draw_results
+from bcihub_games.view import GameView
 
 _ECHO_S = 1.2
 _ALARM = "#d32f2f"
 
 
-class View:
-    """Draws one sitting, laid out for 1280 by 608 and scaled from there."""
+class View(GameView[Talk]):
+    """The board on the screen."""
 
-    def __init__(self, talk: Talk, pointer: Pointer | None, page: Page) -> None:
-        self._talk = talk
+    def __init__(self, talk: Talk, pointer: Pointer | None, geometry: Geometry) -> None:
+        super().__init__(talk, sound=True)
         self._pointer = pointer
-        self._page = page
+        self._geometry = geometry
         self._heard = talk.selections, 0
 
-    def draw(self, surface: pygame.Surface) -> None:
-        """Fill the surface with one frame, and play the sounds that are due."""
-        talk = self._talk
-        self._sound()
-        if talk.over:
-            self._draw_results(surface)
-            return
-        self._scale = min(surface.width / 1280, surface.height / 608)
+    def _lay_out(self, surface: pygame.Surface) -> None:
+        self._scale = art.scale_of(surface)
+
+    def _draw_play(self, surface: pygame.Surface) -> None:
+        talk = self._game
         # A slow swell, since flashing can bring on a seizure.
         swell = 0.55 + 0.25 * math.sin(math.pi * talk.time_s) if talk.calling else 0.0
         surface.fill(pygame.Color(draw.BACKGROUND).lerp(_ALARM, swell))
-        self._draw_header(surface, _pixels(surface, self._page.header))
+        self._draw_header(surface, art.pixels(surface.size, self._geometry.header))
         self._draw_grid(surface)
 
-    def _sound(self) -> None:
-        talk, (selections, rings) = self._talk, self._heard
+    def _play_sounds(self) -> None:
+        talk, (selections, rings) = self._game, self._heard
         if talk.rings > rings:
             draw.chime(988, 784, 988, 784, note_s=0.3, volume=1.0)
         elif talk.selections > selections:
@@ -50,7 +49,7 @@ class View:
         self._heard = talk.selections, talk.rings
 
     def _draw_header(self, surface: pygame.Surface, box: pygame.Rect) -> None:
-        talk, scale = self._talk, self._scale
+        talk, scale = self._game, self._scale
         draw_panel(
             surface, box, scale, talk.grid_name + ("  ·  copy the text" if talk.task else "")
         )
@@ -70,12 +69,12 @@ class View:
 
     def _draw_message(self, surface: pygame.Surface, line: pygame.Rect) -> None:
         """The end of the text. In a copy task, mistakes are red, and what is to come is dim."""
-        typed, task = self._talk.message.text, self._talk.task
+        typed, task = self._game.message.text, self._game.task
         good, to_come = len(typed), ""
         if task:
             good = max(n for n in range(len(typed) + 1) if task.on_track(Draft(typed[:n])))
             to_come = task.text[good:].upper() if typed.isupper() or not typed else task.text[good:]
-            if task.on_track(self._talk.message.draft):
+            if task.on_track(self._game.message.draft):
                 good = len(typed)
         size = 40 * self._scale
         room = max(4, int(line.width / (0.68 * size)))
@@ -95,10 +94,10 @@ class View:
             x = box.left if backwards else box.right
 
     def _draw_grid(self, surface: pygame.Surface) -> None:
-        talk, pointer, scale = self._talk, self._pointer, self._scale
+        talk, pointer, scale = self._game, self._pointer, self._scale
         target = talk.target()
         for spot, cell in cells_of(talk.grid):
-            box = _pixels(surface, self._page.cell(talk.grid, spot))
+            box = art.pixels(surface.size, self._geometry.cell(talk.grid, spot))
             lit = self._is_lit(spot)
             faded = pointer is not None and pointer.row not in (None, spot[0])
             fill = draw.ACCENT if lit else None
@@ -119,7 +118,7 @@ class View:
             self._draw_way_out(surface, pointer.row, pointer.lit is None)
 
     def _draw_way_out(self, surface: pygame.Surface, row: int, lit: bool) -> None:
-        box = _pixels(surface, self._page.way_out(self._talk.grid, row))
+        box = art.pixels(surface.size, self._geometry.way_out(self._game.grid, row))
         fill, ink = (draw.ACCENT, draw.BACKGROUND) if lit else (draw.PANEL, draw.INK)
         pygame.draw.rect(surface, fill, box, border_radius=round(12 * self._scale))
         draw.text(surface, "↩", box.center, 26 * self._scale, ink, bold=True)
@@ -131,7 +130,7 @@ class View:
         return spot[0] == pointer.lit if pointer.row is None else spot == (pointer.row, pointer.lit)
 
     def _just_selected(self, spot: Spot) -> Cell | None:
-        talk = self._talk
+        talk = self._game
         if talk.last is None:
             return None
         time_s, grid_name, place, cell = talk.last
@@ -139,7 +138,7 @@ class View:
         return cell if recent and (grid_name, place) == (talk.grid_name, spot) else None
 
     def _draw_results(self, surface: pygame.Surface) -> None:
-        talk, task = self._talk, self._talk.task
+        talk, task = self._game, self._game.task
         assert task, "only a copy task ends"
         score = task.score(talk.time_s)
         tiles = [Tile("Time", f"{talk.time_s:.0f} s"), Tile("Selections", str(talk.selections))]
@@ -165,8 +164,3 @@ class View:
 def _reads_right_to_left(text: str) -> bool:
     directions = map(unicodedata.bidirectional, text)
     return next((each for each in directions if each in ("L", "R", "AL")), "L") != "L"
-
-
-def _pixels(surface: pygame.Surface, box: Box) -> pygame.Rect:
-    sizes = (surface.width, surface.height, surface.width, surface.height)
-    return pygame.Rect([round(share * size) for share, size in zip(box, sizes, strict=True)])

@@ -1,9 +1,7 @@
 """Where things stand, in fractions of the surface. The hub flashes these same boxes."""
 
+from bcihub_games.box import Box
 from bcihub_games.four_in_a_row.position import COLUMNS, ROWS
-
-#: Left, top, width and height.
-Box = tuple[float, float, float, float]
 
 COLUMN_WIDTH, ROW_HEIGHT = 0.06, 0.119
 #: The holes, without the frame around them.

@@ -54,7 +54,7 @@ def draw_outcome(surface: pygame.Surface, match: Match) -> None:
 
     box = _box(surface, 1 - (winner or 0), 108, 130)
     art.card(surface, box, scale)
-    figures = (("discs played", str(len(match.moves))), ("time", art.clock(match.time_s)[:-2]))
+    figures = (("discs played", str(len(match.moves))), ("time", art.coarse_clock(match.time_s)))
     for i, (label, value) in enumerate(figures):
         x = box.left + box.width * (0.27 + 0.46 * i)
         draw.text(

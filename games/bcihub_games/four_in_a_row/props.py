@@ -17,11 +17,6 @@ _SHORE, TABLE_EDGE = 0.66, 0.83
 _BULBS = ("#ffe2a8", "#ffb3c7", "#b8f0ff", "#ffe2a8", "#c9ffc2")
 
 
-def pixels(size: tuple[int, int], box: geometry.Box) -> pygame.Rect:
-    """A box in fractions of the surface, in pixels."""
-    return pygame.Rect([round(share * side) for share, side in zip(box, size * 2, strict=True)])
-
-
 def hole_centre(size: tuple[int, int], column: float, row: float) -> art.Point:
     """The middle of a hole, in pixels."""
     x, y = geometry.centre(column, row)
@@ -33,7 +28,7 @@ def disc_radius(size: tuple[int, int]) -> float:
     return max(1, 0.43 * min(geometry.COLUMN_WIDTH * size[0], geometry.ROW_HEIGHT * size[1]))
 
 
-def shaded(size: art.Point, radius: float, *colors: str) -> pygame.Surface:
+def rounded_gradient(size: art.Point, radius: float, *colors: str) -> pygame.Surface:
     """A rounded rectangle, with colours from top to bottom."""
     image = art.gradient(size, *colors)
     shape = pygame.Surface(image.size, pygame.SRCALPHA)
@@ -54,7 +49,7 @@ def disc(side: int, radius: int) -> pygame.Surface:
         (0.76, (dark, color, light)),
         (0.69, (art.mix(color, dark, 0.2), color, art.mix(color, light, 0.3))),
     ):
-        face = shaded((2 * r * share, 2 * r * share), r, *colors)
+        face = rounded_gradient((2 * r * share, 2 * r * share), r, *colors)
         image.blit(face, face.get_rect(center=(r, r)))
     draw.symbol(image, SYMBOLS[side], (r, 1.05 * r), 0.74 * r, light)
     draw.symbol(image, SYMBOLS[side], (r, r), 0.74 * r, art.mix(color, dark, 0.75))
@@ -64,7 +59,7 @@ def disc(side: int, radius: int) -> pygame.Surface:
 
 def frame(size: tuple[int, int], scale: float) -> tuple[pygame.Surface, pygame.Rect]:
     """The board with its holes and feet, and where it stands."""
-    holes = pixels(size, geometry.HOLES)
+    holes = art.pixels(size, geometry.HOLES)
     place = holes.inflate(110 * scale, 0).move_to(top=holes.top - 12 * scale)
     place.height = size[1] - place.top
     # Painted at twice the size, for smooth edges.
@@ -72,7 +67,7 @@ def frame(size: tuple[int, int], scale: float) -> tuple[pygame.Surface, pygame.R
     image.fill("#16339a00")
     face = pygame.Rect(0, 0, 2 * holes.width + 24 * unit, 2 * holes.height + 24 * unit)
     face.centerx = place.width
-    image.blit(shaded(face.size, 20 * unit, "#4585ff", "#2559e0", "#1a3cae"), face)
+    image.blit(rounded_gradient(face.size, 20 * unit, "#4585ff", "#2559e0", "#1a3cae"), face)
     art.glow(image, (face.centerx, face.top + 0.2 * face.h), (face.w, 0.4 * face.h), "#cfe4ff", 45)
     pygame.draw.rect(image, "#86b2ff", face, max(1, round(2 * unit)), round(20 * unit))
     for side in (face.left, face.right):
@@ -117,7 +112,7 @@ def terrace(theme: Theme, size: tuple[int, int], scale: float) -> pygame.Surface
         _paint_fir(image, (x, shore + 2 * scale), rng.uniform(22, 58) * scale, theme.land)
     _paint_table(image, theme, scale, rng)
     _paint_lantern(image, (0.05 * width, 0.89 * height), scale)
-    holes = pixels(size, geometry.HOLES)
+    holes = art.pixels(size, geometry.HOLES)
     for outer, inner in ((0, holes.left), (width, holes.right)):
         _paint_lights(image, (outer, 0.36 * height), (inner, 0.33 * height), scale)
     # The board's dark back, so that the discs stand out from the scenery.
@@ -153,7 +148,7 @@ def _paint_lantern(image: pygame.Surface, foot: art.Point, scale: float) -> None
     pygame.draw.aacircle(
         image, "#24120c", (x, y - 86 * scale), 11 * scale, max(1, round(2 * scale))
     )
-    image.blit(shaded(glass.size, 4 * scale, "#ffb45e", "#ffe9b8", "#ff9a4a"), glass)
+    image.blit(rounded_gradient(glass.size, 4 * scale, "#ffb45e", "#ffe9b8", "#ff9a4a"), glass)
     art.glow(image, (x, y - 34 * scale), (26 * scale, 46 * scale), "#ffffff", 255)
     pygame.draw.rect(image, "#24120c", glass, max(1, round(3 * scale)))
     for outline in (

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from bcihub.api import Setup
 from bcihub_games.four_in_a_row.position import COLUMNS, Position
 from bcihub_games.four_in_a_row.table import COLUMN_NAMES, PILOT, Table
+from bcihub_games.pointer import STEPS
 
 #: The unlabelled time before a cue, in which the last effort can fade. It is uneven, so that the
 #: pilot cannot start early.
 _GAP_S = (2.0, 2.8)
-_STEPS = {"next": 1, "previous": -1}
 
 
 @dataclass(frozen=True)
@@ -67,15 +67,15 @@ class Rehearsal(Table):
 def _script(setup: Setup) -> list[_Beat]:
     rng, beats = random.Random(setup.seed), []
     pointing = "select" in setup.controls and not setup.direct
-    steps = [name for name in _STEPS if name in setup.controls]
+    steps = [name for name in STEPS if name in setup.controls]
     # A pilot with a target for each column needs many cues, and so a longer game.
     game = _won_game(rng, 1 if pointing or setup.selections else 2)
     for turn, (column, reply) in enumerate(game):
         if pointing:
-            aim = column - sum(_STEPS[name] for name in steps)
+            aim = column - sum(STEPS[name] for name in steps)
             for name in rng.sample(steps, len(steps)):
                 beats.append(_Beat(rng.uniform(*_GAP_S), name, aim % COLUMNS))
-                aim += _STEPS[name]
+                aim += STEPS[name]
         cue = "select" if pointing else COLUMN_NAMES[column]
         beats.append(_Beat(rng.uniform(*_GAP_S), cue, column, column))
         # The opponent's turn is the time to rest, which is cued as often as any one action.
@@ -92,11 +92,10 @@ def _won_game(rng: random.Random, rounds: int) -> list[tuple[int, int | None]]:
         columns = [column for _ in range(rounds) for column in rng.sample(range(COLUMNS), COLUMNS)]
         position, game = Position(), list[tuple[int, int | None]]()
         for turn, column in enumerate(columns, start=1):
-            if column not in position.open_columns or position.wins(column) != (
-                turn == len(columns)
-            ):
+            is_last = turn == len(columns)
+            if column not in position.open_columns or position.wins(column) != is_last:
                 break
-            if turn == len(columns):
+            if is_last:
                 return [*game, (column, None)]
             position = position.after(column)
             harmless = [each for each in position.open_columns if not position.wins(each)]

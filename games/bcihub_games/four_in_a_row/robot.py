@@ -6,7 +6,7 @@ from typing import Literal
 import pygame
 
 from bcihub_games import art
-from bcihub_games.four_in_a_row.props import shaded
+from bcihub_games.four_in_a_row.props import rounded_gradient
 
 Mood = Literal["watching", "thinking", "glad", "sorry"]
 
@@ -33,7 +33,7 @@ def robot(strength: str, mood: Mood, scale: float) -> pygame.Surface:
         ((26, 46, 78, 48), (art.NIGHT, "#1d2858"), 20),
         ((47, 130, 36, 22), (art.NIGHT, "#1d2858"), 8),
     ):
-        image.blit(shaded(_box(*box).size, radius * _DETAIL, *colors), _box(*box))
+        image.blit(rounded_gradient(_box(*box).size, radius * _DETAIL, *colors), _box(*box))
     pygame.draw.ellipse(image, lamp, _box(58, 7, 14, 14))
     for i, each in enumerate(_LAMPS):
         lit = i <= list(_LAMPS).index(strength)

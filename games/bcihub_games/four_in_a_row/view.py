@@ -98,7 +98,7 @@ class View(GameView[Match | Rehearsal]):
 
     def _draw_button(self, surface: pygame.Surface, column: int) -> None:
         table, scale = self._game, self._scale
-        box = props.pixels(surface.size, geometry.button(column))
+        box = art.pixels(surface.size, geometry.button(column))
         marked = isinstance(table, Match) and table.marked == column
         if column == table.aimed_at or marked:
             color = COLORS[table.turn]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from bcihub.api import Action, Choice, Command, Menu, MenuEntry, MenuPage, Result, Say, Setup
 from bcihub_games.home import geometry
-from bcihub_games.pointer import PointerOptions, pointer_for
+from bcihub_games.pointer import PointerOptions, goes_by_ear, pointer_for
 
 if TYPE_CHECKING:
     import pygame
@@ -35,7 +35,7 @@ class Home(Menu):
 
     def start(self, setup: Setup) -> None:
         self._setup, self._time_s = setup, 0.0
-        self._by_ear = self.options.speak_scan or (setup.selections and not setup.direct)
+        self._by_ear = goes_by_ear(setup, self.options)
         self.show(_FIRST_PAGE)
 
     def show(self, page: MenuPage) -> None:

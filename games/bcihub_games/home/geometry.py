@@ -2,8 +2,7 @@
 
 import math
 
-#: Left, top, width and height.
-Box = tuple[float, float, float, float]
+from bcihub_games.box import Box
 
 # The targets of a pilot who steps by looking, on either side of the tiles.
 NEXT_TARGET: Box = (0.01, 0.44, 0.12, 0.24)

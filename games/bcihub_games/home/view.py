@@ -29,8 +29,7 @@ def draw_page(
         surface, page.note, (width / 2, 0.18 * height), 21 * scale, draw.MUTED, max_width=room
     )
     for i, entry in enumerate(page.entries):
-        left, top, across, down = geometry.tile(i, len(page.entries))
-        box = pygame.Rect(left * width, top * height, across * width, down * height)
+        box = art.pixels(surface.size, geometry.tile(i, len(page.entries)))
         lit = pointer is not None and pointer.lit == i
         if lit:
             art.glow(surface, box.center, (1.7 * box.width, 1.7 * box.height), art.GOLD, 150)

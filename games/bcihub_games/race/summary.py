@@ -67,9 +67,8 @@ def _verdict(heat: Heat) -> str:
 def _tiles(heat: Heat) -> list[Tile]:
     details, time_s = heat.result().details, heat.time_s
     hits = sum(pad["outcome"] == "hit" for pad in details["pads"])
-    best = (
-        f"best before: {heat.best_splits_s[-1]:.1f} s" if heat.best_splits_s else art.clock(time_s)
-    )
+    best_s = heat.best_splits_s
+    best = f"best before: {best_s[-1]:.1f} s" if best_s else art.clock(time_s)
     won = details["medal"]
     ahead = [f"{time_s - s:.1f} s off {name}" for name, s in MEDALS_S.items() if s < time_s]
     next_step = ahead[-1] if ahead else f"it stood at {MEDALS_S['record']} s"

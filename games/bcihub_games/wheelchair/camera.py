@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from bcihub.api import Array
 from bcihub_games.wheelchair.apartment import Apartment
-from bcihub_games.wheelchair.solids import Face, Point, Solid
+from bcihub_games.wheelchair.solids import Face, Solid, Vector
 
 EYE_M = 1.12
 #: The eyes are this far behind the middle of the chair.
@@ -79,7 +79,7 @@ class Camera:
             corners = np.array([face.corners for face in faces], dtype=float)
             self._paint(surface, corners, [face.color for face in faces])
 
-    def project(self, point: Point) -> tuple[float, float, float] | None:
+    def project(self, point: Vector) -> tuple[float, float, float] | None:
         """Where a point is in the view, and its pixels a metre. None if it is not ahead."""
         seen = (np.array(point) - self._eye) @ self._axes
         if seen[2] < NEAR_M:

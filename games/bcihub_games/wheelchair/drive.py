@@ -107,7 +107,7 @@ class Drive:
         self.undoable = Outcome(self.time_s, not is_right) if can_undo else None
 
     def undo(self) -> None:
-        """Take back the `undoable` command, if there is one. Its time, and any bump, still count."""
+        """Take back the `undoable` command, if any. Its time, and any bump, still count."""
         if self.undoable is None or not isinstance(self.chair, SteppingChair):
             return
         self.commands[self.way] -= 1

@@ -8,7 +8,8 @@ import pygame
 
 from bcihub_games.wheelchair.route import DIRECTIONS
 
-Point = tuple[float, float, float]
+#: A place or a direction in the room.
+Vector = tuple[float, float, float]
 Span = tuple[float, float]
 Paint = str | pygame.Color
 
@@ -20,8 +21,8 @@ _SIDES = 8
 class Face:
     """Four corners in one colour, seen only from the side that `normal` points to."""
 
-    corners: Sequence[Point]
-    normal: Point
+    corners: Sequence[Vector]
+    normal: Vector
     color: pygame.Color
 
 
@@ -103,7 +104,7 @@ class Builder:
             self.face([low[0], *low[i : i + 3]], (0, 0, -1), color, glows)
 
     def face(
-        self, corners: Sequence[Point], normal: Point, color: Paint, glows: bool = False
+        self, corners: Sequence[Vector], normal: Vector, color: Paint, glows: bool = False
     ) -> None:
         """Add a face to the newest solid. It is lit by the way that it faces, unless it `glows`."""
         normal = self._turned(normal)
@@ -111,10 +112,10 @@ class Builder:
         tone = shaded(color, 1.0 if glows else min(1.0, 0.915 + 0.15 * sun))
         self._solids[-1].faces.append(Face([self._world(each) for each in corners], normal, tone))
 
-    def _turned(self, point: Point) -> Point:
+    def _turned(self, point: Vector) -> Vector:
         (x, y, z), (east, south) = point, self._front
         return x * south + y * east, y * south - x * east, z
 
-    def _world(self, point: Point) -> Point:
+    def _world(self, point: Vector) -> Vector:
         x, y, z = self._turned(point)
         return self._origin[0] + x, self._origin[1] + y, z

@@ -3,15 +3,11 @@
 import pygame
 
 from bcihub.api import draw
-from bcihub_games.results import Tile, draw_panel, draw_results
+from bcihub_games import art
+from bcihub_games.results import Tile, draw_panel, draw_results, percent
 from bcihub_games.wheelchair.apartment import Apartment
 from bcihub_games.wheelchair.drive import Drive
 from bcihub_games.wheelchair.minimap import Minimap
-
-
-def clock(time_s: float) -> str:
-    """A time as minutes and whole seconds: "1:05"."""
-    return f"{int(time_s // 60)}:{int(time_s % 60):02}"
 
 
 def draw_summary(surface: pygame.Surface, apartment: Apartment, drive: Drive, pilot: str) -> None:
@@ -26,14 +22,12 @@ def draw_summary(surface: pygame.Surface, apartment: Apartment, drive: Drive, pi
     effort = drive.effort()
     goals = sum(len(route.goals) for route in drive.routes)
     tiles = [
-        Tile("Time", clock(drive.time_s), f"{score['checkpoints']} of {goals} checkpoints"),
+        Tile(
+            "Time", art.coarse_clock(drive.time_s), f"{score['checkpoints']} of {goals} checkpoints"
+        ),
         Tile(effort.unit, str(sum(effort.used)), f"{sum(effort.best)} at best"),
         Tile("Collisions", str(bumps), color=draw.BAD if bumps else draw.GOOD),
-        Tile(
-            "Accuracy",
-            "–" if accuracy is None else f"{accuracy:.0%}",
-            f"guessing gives {score['chance']:.0%}",
-        ),
+        Tile("Accuracy", percent(accuracy), f"guessing gives {score['chance']:.0%}"),
     ]
     if rate is not None:
         tiles.append(Tile("Bits per minute", f"{rate:.1f}"))

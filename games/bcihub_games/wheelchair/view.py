@@ -5,42 +5,41 @@ from collections.abc import Sequence
 import pygame
 
 from bcihub.api import Action, Setup, draw
+from bcihub_games import art
 from bcihub_games.results import draw_panel
+from bcihub_games.view import GameView
 from bcihub_games.wheelchair.apartment import Apartment
 from bcihub_games.wheelchair.controls import how_to
 from bcihub_games.wheelchair.drive import Drive
 from bcihub_games.wheelchair.minimap import Minimap
 from bcihub_games.wheelchair.scene import Scene
-from bcihub_games.wheelchair.summary import clock, draw_summary
+from bcihub_games.wheelchair.summary import draw_summary
 
 _EVENT_S = 2.5
 _EVENT_COLORS = {"Bump": draw.BAD, "Blocked": draw.WARNING}
 
 
-class View:
-    """Draws one drive, laid out for 1280 by 608 and scaled from there."""
+class View(GameView[Drive]):
+    """A drive on the screen, seen from the chair and on a map."""
 
     def __init__(self, drive: Drive, actions: Sequence[Action], setup: Setup, hints: bool) -> None:
-        self._drive = drive
+        super().__init__(drive, sound=True)
         self._actions = {action.name: action for action in actions}
         self._setup = setup
         self._hints = hints
         self._apartment = Apartment(drive.course)
         self._scene = Scene(self._apartment, drive)
-        self._size = (0, 0)
         self._events_heard = 0
 
-    def draw(self, surface: pygame.Surface) -> None:
-        """Fill the surface with one frame, and play the sounds that are due."""
-        drive = self._drive
-        self._sound()
-        if drive.over:
-            draw_summary(surface, self._apartment, drive, self._setup.pilot)
-            return
-        self._scale = scale = min(surface.width / 1280, surface.height / 608)
-        if self._size != surface.size:
-            self._size = surface.size
-            self._map = Minimap(self._apartment, drive, (270 * scale, 176 * scale))
+    def _lay_out(self, surface: pygame.Surface) -> None:
+        self._scale = scale = art.scale_of(surface)
+        self._map = Minimap(self._apartment, self._game, (270 * scale, 176 * scale))
+
+    def _draw_results(self, surface: pygame.Surface) -> None:
+        draw_summary(surface, self._apartment, self._game, self._setup.pilot)
+
+    def _draw_play(self, surface: pygame.Surface) -> None:
+        drive, scale = self._game, self._scale
         route = drive.ahead() if self._hints else []
         self._scene.draw(surface, route)
         page = surface.get_rect().inflate(-28 * scale, -28 * scale)
@@ -54,14 +53,14 @@ class View:
         if drive.chair.held:
             self._draw_move(surface, page, "bottomleft", "NOW", drive.chair.held)
 
-    def _sound(self) -> None:
-        if len(self._drive.events) > self._events_heard:
-            _, words = self._drive.events[-1]
+    def _play_sounds(self) -> None:
+        if len(self._game.events) > self._events_heard:
+            _, words = self._game.events[-1]
             draw.chime(*((196, 147) if words in _EVENT_COLORS else (523, 659, 784)))
-        self._events_heard = len(self._drive.events)
+        self._events_heard = len(self._game.events)
 
     def _draw_status(self, surface: pygame.Surface, page: pygame.Rect) -> None:
-        drive, scale = self._drive, self._scale
+        drive, scale = self._game, self._scale
         box = pygame.Rect(page.topleft, (300 * scale, 124 * scale))
         way = ("way out", "way back")[drive.way] if drive.course.out_and_back else ""
         notes = drive.course.name, way, "assisted" if drive.chair.assist else ""
@@ -73,7 +72,7 @@ class View:
             effort = ("Commands", f"{used}/{drive.limit}", color)
         late = drive.limit_s - drive.time_s < 60
         figures = (
-            ("Time", clock(drive.time_s), draw.WARNING if late else draw.INK),
+            ("Time", art.coarse_clock(drive.time_s), draw.WARNING if late else draw.INK),
             effort,
             ("Bumps", str(bumps), draw.BAD if bumps else draw.INK),
         )
@@ -103,7 +102,7 @@ class View:
             draw.text(surface, words, at, size * scale, color, "midleft", bold, 134 * scale)
 
     def _draw_event(self, surface: pygame.Surface) -> None:
-        drive, scale = self._drive, self._scale
+        drive, scale = self._game, self._scale
         if not drive.events or drive.time_s - drive.events[-1][0] > _EVENT_S:
             return
         words = drive.events[-1][1]
