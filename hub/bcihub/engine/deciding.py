@@ -49,6 +49,10 @@ class Decider(ABC):
     def expect(self, stimulus: Stimulus) -> None:  # noqa: B027
         """Take note of a stimulus that was presented."""
 
+    def hint(self) -> str:
+        """What the decoder has to tell the pilot just now. Mostly empty."""
+        return self._decoder.hint_for_pilot()
+
     @abstractmethod
     def step(self, block: Conditioned, gate: Gate) -> tuple[Decision, list[Reading]]:
         """Decide on one block. Every window is read, for scores, but only clean ones count."""

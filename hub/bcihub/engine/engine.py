@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from bcihub.api import Array, Command, Decision, Frame, Reading, StreamInfo
+from bcihub.api import Array, Command, Decision, Frame, Reading, Stimulus, StreamInfo
 from bcihub.engine import events
 from bcihub.engine.axes import AxisValue
 from bcihub.engine.gate import Veto
@@ -44,6 +44,8 @@ class Step:
     axes: tuple[AxisValue, ...] = ()
     #: The intents that move an axis and do nothing else, so that their evidence means nothing.
     only_steering: frozenset[str] = frozenset()
+    #: What a decoder has to tell the pilot, for as long as that holds.
+    hint: str = ""
 
 
 class Engine:
@@ -103,7 +105,11 @@ class Engine:
             case events.Presented(stimulus=stimulus):
                 onset_s = stimulus.onset_s + self._rules.marker_delay_s
                 for each in self._inputs:
-                    each.expect(replace(stimulus, onset_s=onset_s))
+                    if each is self._main or not each.judges_outcomes:
+                        each.expect(replace(stimulus, onset_s=onset_s))
+            case events.OutcomeShown(onset_s=onset_s):
+                for each in self._inputs:
+                    each.judge(Stimulus(onset_s + self._rules.marker_delay_s, 0.0, ()))
             case events.NewChoices(names=names, weights=weights):
                 self._main.offer(names, weights)
                 restart = True
@@ -125,7 +131,8 @@ class Engine:
                 if not (self._halted(self._vetoes(time_s)) or target in self._router.barred):
                     commands = [Command(time_s, target, action)]
         if restart:
-            commands += self._restart(time_s)
+            # The selection that brought new choices has yet to be judged.
+            commands += self._restart(time_s, keep_judging=isinstance(event, events.NewChoices))
             self._frame = replace(self._frame, evidence={}, held=None)
         vetoes = self._vetoes(time_s)
         self._frame = replace(self._frame, intent=None, blocked=self._why_blocked(vetoes))
@@ -174,6 +181,7 @@ class Engine:
             axes=self._router.axes.values,
             only_steering=self._router.only_steering,
             still_heard=frozenset() if halted or not vetoes[0] else self._clean_intents(vetoes),
+            hint=_first(each.hint for each in self._inputs) or "",
             **of_a_block,
         )
 
@@ -198,9 +206,10 @@ class Engine:
         clean = [each for each, veto in zip(self._inputs, vetoes, strict=True) if not (veto or bad)]
         return commands + router.steer(time_s, _merged([{}, *(each.trusted for each in clean)]))
 
-    def _restart(self, time_s: float) -> list[Command]:
+    def _restart(self, time_s: float, keep_judging: bool) -> list[Command]:
         for each, control in zip(self._inputs, self._rules.controls, strict=False):
-            each.restart(time_s, control)
+            if not (keep_judging and each.judges_outcomes):
+                each.restart(time_s, control)
         return self._router.let_go(time_s)
 
     def _vetoes(self, time_s: float) -> list[Veto | None]:

@@ -16,6 +16,13 @@ class Presented(Schema):
     stimulus: Stimulus
 
 
+class OutcomeShown(Schema):
+    """A game showed a selection that it can undo. Only inputs that judge outcomes are told."""
+
+    kind: Literal["outcome"] = "outcome"
+    onset_s: float
+
+
 class NewChoices(Schema):
     """The game offers other things to select."""
 
@@ -82,6 +89,15 @@ class Learned(Schema):
 
 #: `Taught` and `Learned` are for the learner beside the engine, and make no step.
 Event = Annotated[
-    Presented | NewChoices | NewRules | NewLatches | Stall | Order | Request | Taught | Learned,
+    Presented
+    | OutcomeShown
+    | NewChoices
+    | NewRules
+    | NewLatches
+    | Stall
+    | Order
+    | Request
+    | Taught
+    | Learned,
     Field(discriminator="kind"),
 ]

@@ -1,5 +1,6 @@
 """One way in: from blocks of samples to one paradigm's decisions."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -93,6 +94,9 @@ class Input:
         self.probabilities: dict[str, float] = {}
         #: The failed electrodes that it is doing without.
         self.missing: tuple[str, ...] = ()
+        #: What the decoder has to tell the pilot.
+        self.hint = ""
+        self.judges_outcomes = bool(self._decider and self._decider.design.judges_outcomes)
 
     @property
     def quality(self) -> dict[str, str]:
@@ -129,6 +133,7 @@ class Input:
             return Heard(Decision(), (), block.bridged, block.fault)
         try:
             decision, readings = self._decider.step(block, self._gate)
+            self.hint = self._decider.hint()
         except Exception as error:
             self._fail(time_s, self._decider, "the decoder failed")
             fault = f"The decoder failed with {type(error).__name__}: {error}"
@@ -153,6 +158,12 @@ class Input:
         """Take note of a stimulus, which matters only if windows are locked to stimuli."""
         if self._decider:
             self._decider.expect(stimulus)
+
+    def judge(self, outcome: Stimulus) -> None:
+        """Read a game's outcome, if this input judges them. Any earlier one no longer counts."""
+        if self._decider and self.judges_outcomes:
+            self._decider.restart(math.nextafter(outcome.onset_s, -math.inf))
+            self._decider.expect(outcome)
 
     def offer(self, choices: Sequence[str], weights: Mapping[str, float]) -> None:
         """Select among these from the next `restart` on."""

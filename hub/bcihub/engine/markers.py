@@ -10,6 +10,7 @@ from bcihub.api import Design, UserError, plain_name, suggest
 CUE = "cue:"
 CUE_END = "cue_end"
 STIMULUS = "stimulus:"
+OUTCOME = "outcome:"
 #: The cue to do nothing, for pilots with and without an idle intent.
 REST = "rest"
 # BrainVision writes a type before each marker, and pads its numbers: `Stimulus/S  2`.
@@ -40,6 +41,16 @@ def stimulus_items(text: str) -> tuple[str, ...]:
     return tuple(plain_name(each) for each in text.removeprefix(STIMULUS).split("|") if each)
 
 
+def outcome_text(is_wrong: bool | None) -> str:
+    """The marker for a game's outcome."""
+    return OUTCOME + {True: "wrong", False: "right", None: "unknown"}[is_wrong]
+
+
+def outcome_class(design: Design, is_wrong: bool) -> str:
+    """What a wrong or a right outcome is called by a design that judges them."""
+    return next(name for name in design.classes if (name != design.idle) == is_wrong)
+
+
 def rest_cue(design: Design) -> str:
     """`REST`, unless the profile uses that word for an intent that sends a command."""
     return "no_intent" if REST in design.intents and design.idle != REST else REST
@@ -57,6 +68,11 @@ def event_meaning(written: str, *designs: Design) -> str:
 
 def meaning_of(text: str, events: Mapping[str, str], design: Design) -> str | None:
     """What a marker in a stream or a file stands for, or None if it is to be ignored."""
+    if design.judges_outcomes:
+        # The main input's cues and stimuli are in the same recording.
+        own = {outcome_text(each): outcome_class(design, each) for each in (False, True)}
+        meaning = own.get(text) or events.get(event_key(text))
+        return meaning if meaning in design.classes else None
     if meaning := events.get(event_key(text)):
         return meaning
     if text.startswith((CUE, STIMULUS)) or text == CUE_END:

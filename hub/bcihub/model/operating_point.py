@@ -73,7 +73,8 @@ def typical_point(design: Design, threshold: float, smoothing_s: float) -> Opera
 def default_threshold(design: Design) -> float:
     """The threshold without rest data: 0.7 for two classes, as the 2016 Cybathlon winners had."""
     even = 1 / len(design.classes)
-    return _SELECTION_THRESHOLD if design.locked else round(even + 0.4 * (1 - even), 2)
+    selects = design.locked and not design.judges_outcomes
+    return _SELECTION_THRESHOLD if selects else round(even + 0.4 * (1 - even), 2)
 
 
 def choose(

@@ -25,7 +25,9 @@ def _check_pair(new: Profile, other: Profile) -> None:
         # An idle intent is never mapped, so two inputs may rest under the same name.
         if name in theirs.intents and not name == ours.idle == theirs.idle:
             raise UserError(f"{both} both have the intent '{name}'.", "Rename one of them.")
-    if ours.family == theirs.family or (ours.locked and theirs.locked):
+    alike = ours.family == theirs.family or (ours.locked and theirs.locked)
+    # Outcomes are judged between two selections, when no stimulus comes.
+    if alike and ours.judges_outcomes == theirs.judges_outcomes:
         raise UserError(
             f"{both} listen for the same kind of signal, so each would fire on the other's.",
             "Keep one, and list all of the intents under it.",

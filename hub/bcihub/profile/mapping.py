@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from bcihub.api import Action, Actuator, Design, Document, Game, plain_name, suggest
-from bcihub.api.commands import find_action
+from bcihub.api.commands import UNDO, find_action
 from bcihub.engine.rules import HUB, MAIN, MODE, AxisSettings, Push, Route, Trigger, hub_actions
 from bcihub.profile.profile import ConfiguredPlugin
 from bcihub.profile.schema import ProfileFile, clashing_names
@@ -198,6 +198,16 @@ class _Reader:
                 place,
                 f"'{idle[0]}' is the idle intent, so it never sends '{route.action}'.",
                 "Map another intent to it.",
+            )
+        judging = [
+            name for name in route.intents if self.owners.get(name, self.main).judges_outcomes
+        ]
+        undoes = isinstance(self.targets[route.target], Game) and route.action == UNDO
+        if judging and not (route.kind == "silent" or (undoes and route.plain)):
+            raise self.document.error(
+                place,
+                f"'{judging[0]}' comes unbidden, so it may only undo a game's selection.",
+                f"Map it alone to '{UNDO}' in a game that has that action, such as the board.",
             )
         if route.to_hub and route.action == "wake" and route.plain:
             raise self.document.error(

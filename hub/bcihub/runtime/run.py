@@ -9,7 +9,7 @@ from bcihub.api import Array, Marker, Stimulus, StreamInfo
 from bcihub.api.files import dated_name
 from bcihub.engine import markers
 from bcihub.engine.engine import Engine, Step
-from bcihub.engine.events import Event, Learned, Presented, Stall, Taught
+from bcihub.engine.events import Event, Learned, OutcomeShown, Presented, Stall, Taught
 from bcihub.engine.state import Latches
 from bcihub.model.learning import Lesson
 from bcihub.model.model import Model, rules_for
@@ -95,7 +95,11 @@ class Run:
             self._recorder.work(self._taken, event, [])
             self._studying.teach(Lesson(event.onset_s, event.end_s, event.label))
             return []
-        if isinstance(event, Presented):
+        if isinstance(event, OutcomeShown):
+            if self._origin_s is None:
+                return []
+            event = OutcomeShown(onset_s=event.onset_s - self._origin_s)
+        elif isinstance(event, Presented):
             if self._origin_s is None:
                 return []
             stimulus = event.stimulus

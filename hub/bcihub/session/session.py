@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from bcihub.api import Command, Design, Marker, Paradigm, Pilot, Stimulus, StreamInfo, now_s
 from bcihub.engine import markers
 from bcihub.engine.engine import Step
-from bcihub.engine.events import NewChoices, Presented
+from bcihub.engine.events import NewChoices, OutcomeShown, Presented
 from bcihub.engine.rules import HUB
 from bcihub.model.lookup import model_for_signal
 from bcihub.model.model import Model
@@ -72,6 +72,7 @@ class Session:
         self.stimuli = Stimuli(profile, context.player != "pilot", self._began)
         self._info: StreamInfo | None = None
         self._aim: str | None = None
+        self._hint = ""
         self.vigil = Vigil(self.operator, self.loop, self.voice, self._ring)
         self._step: Step | None = None
         self._announced: NewChoices | None = None
@@ -146,6 +147,14 @@ class Session:
         finally:
             self.interlock.rest()
 
+    def show_outcome(self, is_wrong: bool | None) -> None:
+        """Say that this frame shows a selection's outcome, for the input that judges them."""
+        self.loop.put(Marker(self.time_s, markers.outcome_text(is_wrong)))
+        self.loop.put(OutcomeShown(onset_s=self.time_s))
+        for each in self.profile.every_input:
+            if each.design.judges_outcomes:
+                self._evoke_unprompted(each, markers.outcome_class(each.design, bool(is_wrong)))
+
     def _start_clock(self) -> None:
         self._step = None
         self.time_s = self._start_s = 0.0 if self.context.virtual else now_s()
@@ -169,9 +178,7 @@ class Session:
             if activity.cue != cue:
                 cue = activity.cue
                 self.loop.put(Marker(self.time_s, markers.CUE + cue if cue else markers.CUE_END))
-            self._aim = activity.aim
-            if isinstance(self.source, PilotSource):
-                self.source.pilot.intend(activity.aim)
+            self._guide_stand_in(activity.aim)
             self._show(activity, step)
             if progress and activity.progress is not None:
                 progress(activity.progress, f"{activity.headline}  {spoken(activity.cue or '')}")
@@ -180,6 +187,20 @@ class Session:
         self.stimuli.stop()
         self._warn_of_late_frames(self.time_s - self._start_s)
         self.loop.settle()
+
+    def _guide_stand_in(self, aim: str | None) -> None:
+        is_new, self._aim = aim != self._aim, aim
+        if isinstance(self.source, PilotSource):
+            self.source.pilot.intend(aim)
+        for each in self.profile.every_input if is_new else ():
+            if aim in each.design.intents and not (each.stimulator or each.design.locked):
+                self._evoke_unprompted(each, aim)
+
+    def _evoke_unprompted(self, own: Profile, intent: str | None) -> None:
+        """Give a stand-in the response of an input that has no stimuli, from this frame on."""
+        if isinstance(self.source, PilotSource):
+            for response in own.paradigm.make().evoke(Stimulus(self.time_s, 0.0, ()), intent):
+                self.source.pilot.evoke(replace(response, paradigm=own.paradigm.name))
 
     def _announce_choices(self, activity: Activity) -> None:
         weights = {choice.name: choice.weight for choice in activity.choices()}
@@ -235,6 +256,9 @@ class Session:
         newest, fired = None, None
         for newest, deadline_s in self.loop.take():
             fired = newest.frame.intent or fired
+            if newest.hint and newest.hint != self._hint:
+                self.operator.notify(newest.hint)
+            self._hint = newest.hint
             if newest.selection_done:
                 self.stimuli.end_selection(self.time_s)
             activity.hear(newest if self._may_count(newest, deadline_s) else _silenced(newest))
@@ -339,7 +363,8 @@ def _silenced(step: Step) -> Step:
 def _design_to_perform(profile: Profile) -> Design:
     """What a stand-in must prepare for: the intents that it makes with no stimulus to answer."""
     unprompted = (each for each in profile.every_input if each.stimulator is None)
-    return next((each for each in unprompted if each.design.brain_only), profile).design
+    mental = (each for each in unprompted if each.design.brain_only and not each.design.locked)
+    return next(mental, profile).design
 
 
 def _announce(session: Session) -> None:

@@ -28,6 +28,12 @@ class ParadigmChecks(Checks[Paradigm]):
                 require(name == plain_name(name), f"Spell '{name}' as '{plain_name(name)}'.")
         require(design.idle in (None, *design.intents), f"Idle, '{design.idle}', is no intent.")
         require(design.idle or not design.switch, "A switch needs an idle intent.")
+        if design.judges_outcomes:
+            is_pair = len(design.classes) == 2 and design.classes == design.intents
+            require(
+                design.locked and design.idle and is_pair,
+                "To judge outcomes, it needs locked windows, and two intents of which one is idle.",
+            )
         require(0 < design.band_hz[0] < design.band_hz[1], f"{design.band_hz} is no band.")
         require(design.window_s > 0 and design.step_s > 0, "Windows and steps must last a while.")
         require(design.locked or design.window_s <= design.trial_s, "No window fits in a trial.")
@@ -39,7 +45,8 @@ class ParadigmChecks(Checks[Paradigm]):
         self.need_setup()
         paradigm, names = self.make(), [choice.name for choice in self._choices]
         stimuli = paradigm.stimuli(self._choices, np.random.default_rng(0))
-        require(stimuli or not self._design.locked, "Its windows wait for stimuli, and none come.")
+        waits = self._design.locked and not self._design.judges_outcomes
+        require(stimuli or not waits, "Its windows wait for stimuli, and none come.")
         require(
             bool(stimuli) == bool(paradigm.default_stimulator),
             "It must have both stimuli and a default_stimulator, or neither.",
@@ -90,6 +97,8 @@ class ParadigmChecks(Checks[Paradigm]):
         readings, labels = [], []
         for time_s, stimulus in self._moments(paradigm, rng):
             label = paradigm.label(stimulus, wanted) if stimulus else wanted
+            if design.judges_outcomes:
+                label = design.idle if len(labels) % 3 else wanted
             if label is None or label not in design.classes:
                 raise Skipped(f"It cannot be told which class stands for '{wanted}'.")
             right = _SURE - jitter * rng.random()
@@ -105,6 +114,8 @@ class ParadigmChecks(Checks[Paradigm]):
         design = self._design
         if not design.locked:
             return [(float(time_s), None) for time_s in np.arange(0, _SLIDING_S, design.step_s)]
+        if design.judges_outcomes:
+            return [(2.0 * i + design.window_s, Stimulus(2.0 * i, 0.0, ())) for i in range(_ROUNDS)]
         start_s, shown = 0.0, list[Stimulus]()
         for _ in range(_ROUNDS):
             planned = paradigm.stimuli(self._choices, rng)

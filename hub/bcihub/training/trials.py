@@ -82,6 +82,8 @@ def read_labelled(file: str | Path, profile: Profile) -> Labelled:
         return Labelled(str(file), recording, tuple(trials), tuple(stimuli))
     # With sliding windows, any event but a stimulus begins a trial.
     edges = [each for each in events if not each[1].startswith(markers.STIMULUS)]
+    if design.lead_s is not None and not any(_bounds_a_cue(meaning) for _, meaning in edges):
+        edges = _around_acts(edges, profile, design.lead_s, end_s)
     trials = _cued_trials(_cues(edges, profile, end_s), profile)
     return Labelled(str(file), recording, tuple(trials), ())
 
@@ -104,6 +106,23 @@ def lacking_trials(where: str, found: Sequence[Marker], missing: str) -> UserErr
 
 def _bounds_a_cue(meaning: str) -> bool:
     return meaning.startswith(markers.CUE) or meaning == markers.CUE_END
+
+
+def _around_acts(
+    acts: list[tuple[float, str]], profile: Profile, lead_s: float, end_s: float
+) -> list[tuple[float, str]]:
+    """Cues for self-paced acts: one that leads up to each, and rest in all the time between."""
+    design = profile.design
+    trial_s = profile.settings.recording.trial_s or design.trial_s
+    cues = [(time_s - lead_s, markers.CUE + name) for time_s, name in acts]
+    rest_starts_s = [0.0, *(onset_s + trial_s for onset_s, _ in cues)] if cues else []
+    rest_ends_s = [*(onset_s for onset_s, _ in cues), end_s]
+    for from_s, until_s in zip(rest_starts_s, rest_ends_s, strict=False):
+        if until_s > from_s:
+            count = max(1, int((until_s - from_s) / trial_s))
+            onsets_s = np.linspace(from_s, until_s, count, endpoint=False).tolist()
+            cues += [(each, markers.CUE + markers.rest_cue(design)) for each in onsets_s]
+    return sorted(cues)
 
 
 def _cues(events: list[tuple[float, str]], profile: Profile, end_s: float) -> list[Cue]:

@@ -35,6 +35,10 @@ _USABLE = ("good", "mains")
 _SEED_OFFSET = 10**9
 #: How long the result stays in the window.
 SHOW_OUTCOME_S = 20.0
+#: The trials that have a part before them, to get ready in.
+_LED_UP_TO = ("trial", "rounds", "outcome")
+#: How long the arrow that is meant shows. A gap follows, so that every outcome is a new picture.
+_EXPECT_S = 1.0
 
 
 def calibrate(
@@ -130,9 +134,7 @@ class Calibrating(Activity):
         self._index = -1
         self._spent_s = self._good_s = 0.0
         self._interrupted = False
-        self._trials = [
-            i for i, part in enumerate(parts) if part.kind in ("trial", "rounds", "game")
-        ]
+        self._trials = [i for i, part in enumerate(parts) if part.kind in (*_LED_UP_TO, "game")]
         self.headline = "Checking the signal"
         self.progress = 0.0
 
@@ -158,7 +160,7 @@ class Calibrating(Activity):
         interrupted, self._interrupted = self._interrupted, False
         if interrupted and part.kind != "game":
             # A trial that was broken off is done again, from the part that leads up to it.
-            self._enter(self._index - (part.kind in ("trial", "rounds")))
+            self._enter(self._index - (part.kind in _LED_UP_TO))
         elif self._part_is_over(part, elapsed_s):
             self._enter(self._index + 1)
         if not self.done:
@@ -178,8 +180,10 @@ class Calibrating(Activity):
             part = self._parts[min(self._index, len(self._parts) - 1)]
             if part.kind == "break":
                 cues.take_a_break(surface, part.seconds - self._spent_s)
-            elif part.kind == "briefing":
+            elif part.kind == "briefing" or (part.kind == "expect" and self._spent_s > _EXPECT_S):
                 cues.cue(surface, None, "", False, None)
+            elif part.kind in ("expect", "outcome") and part.cue:
+                cues.outcome(surface, part.cue, is_taken=part.kind == "outcome")
             elif cue_game := self._plan.cue_games.get(self.input):
                 cue_game.game.draw(surface)
             else:
@@ -261,6 +265,8 @@ class Calibrating(Activity):
         self.headline = f"{self._plan.title}: {finished + 1} of {len(self._trials)}"
         if part.kind == "game" and self._plan.new_game:
             self._game = self._plan.new_game(index)
+        if part.kind == "outcome":
+            session.show_outcome(is_wrong=part.cue != self._parts[index - 1].cue)
         if part.kind == "rounds" and self._presenter:
             self._presenter.allow_rounds(self._design.trial_rounds)
         if self._plan.aloud or (self._presenter and not self._presenter.stimulator.visual):

@@ -23,6 +23,9 @@ _BLOCK_S = 150.0
 _LONG_REST_S = 15.0
 _ANNOUNCE_S = 3.0
 _ROUND_S = 2.5
+_ARROWS = ("left", "right", "up", "down")
+#: More wrong outcomes than this share would no longer be a surprise.
+_WRONG_SHARE = 0.3
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,22 @@ class Part:
     """One stretch of a calibration.
 
     A "rounds" part lasts until its stimuli are done, and a "game" until the game is over.
-    In a "play", a `CueGame` goes on to its next cue.
+    In a "play", a `CueGame` goes on to its next cue. An "expect" shows the arrow that is meant,
+    and the "outcome" after it the arrow that was taken.
     """
 
-    kind: Literal["briefing", "ready", "trial", "announce", "rounds", "break", "game", "play"]
+    kind: Literal[
+        "briefing",
+        "ready",
+        "trial",
+        "announce",
+        "rounds",
+        "break",
+        "game",
+        "play",
+        "expect",
+        "outcome",
+    ]
     seconds: float
     cue: str | None = None
     #: The number of the input that it is for.
@@ -163,10 +178,38 @@ class LockedPlanner(Planner):
         return parts[:-1]
 
 
+class OutcomePlanner(Planner):
+    """The pilot watches the computer make selections, some of them wrong."""
+
+    instruction = ""
+    stimulated = ()
+
+    def task(self) -> list[str]:
+        return [
+            "A grey arrow shows what the computer should choose. Then it chooses, and is "
+            "sometimes wrong.",
+            "Just notice whether it was right. Keep still, and blink only at the grey arrow.",
+        ]
+
+    def plan(self, targets: Sequence[str], trials: int) -> list[Part]:
+        """With `trials` wrong outcomes among the right ones."""
+        outcomes = ["wrong"] * trials + ["right"] * round(trials / _WRONG_SHARE - trials)
+        parts: list[Part] = []
+        for block in self._blocks(self._rng.permutation(outcomes).tolist(), 0.0):
+            for outcome in block:
+                meant, other = self._rng.permutation(_ARROWS)[:2].tolist()
+                taken = other if outcome == "wrong" else meant
+                parts.append(Part("expect", self._rng.uniform(1.6, 2.0), meant))
+                parts.append(Part("outcome", self._design.window_s + 0.4, taken))
+            parts.append(Part("break", self._break_s))
+        return parts[:-1]
+
+
 def planner_for(design: Design, break_s: float, rng: np.random.Generator) -> Planner:
     """The planner for this type of design."""
     sliding = SwitchPlanner if design.switch else SlidingPlanner
-    return (LockedPlanner if design.locked else sliding)(design, break_s, rng)
+    locked = OutcomePlanner if design.judges_outcomes else LockedPlanner
+    return (locked if design.locked else sliding)(design, break_s, rng)
 
 
 @dataclass
@@ -200,14 +243,14 @@ def whole_plan(profile: Profile, seed: int, briefed: bool = False) -> Plan:
     plan, rng = Plan(actions_by_intent(profile.routes, games)), np.random.default_rng(seed)
     for number, each in enumerate(profile.every_input):
         design, settings = each.design, each.settings.calibration
-        if design.locked and each.stimulator is None:
+        if design.locked and not (each.stimulator or design.judges_outcomes):
             raise UserError("Calibration needs a stimulator.", "Remove 'stimulator: none'.")
         trials, planner = (
             settings.trials or design.trials,
             planner_for(design, settings.break_s, rng),
         )
         choices = intent_choices(design, plan.actions) if design.intents else practice_grid()
-        if settings.cues == "arrows":
+        if settings.cues == "arrows" or design.judges_outcomes:
             parts = planner.plan(design.intents or [choice.name for choice in choices], trials)
         elif isinstance(planner, SlidingPlanner):
             plan.new_game, plan.cue_of = game_cues(each, seed)

@@ -12,6 +12,7 @@ from bcihub.engine.rules import HUB, MAIN, Route
 from bcihub.profile import Profile
 from bcihub.runtime.alarm import PILOTS_CALL
 from bcihub.session.activities.briefing import game_briefing, least_wait_s
+from bcihub.session.activities.outcomes import Outcomes
 from bcihub.session.activity import Activity
 from bcihub.session.choices import actions_by_intent, intent_choices, spoken, with_boxes
 from bcihub.session.games import COUNTDOWN_S, controls_of
@@ -59,6 +60,7 @@ class Playing(Activity):
         designs = [each.design for each in session.profile.every_input]
         switches = [intent for design in designs if design.switch for intent in design.intents]
         self._planner = IntentPlanner(name, session.profile.settings.control.sequence_s, switches)
+        self._outcomes = Outcomes(session, game)
         self._routes: Sequence[Route] = ()
         self._mapped: tuple[Profile, str] | None = None
         self._halted = True
@@ -94,7 +96,9 @@ class Playing(Activity):
                 "The stand-in pilot gave the emergency stop, and nobody is there to release it.",
                 "Map 'stop' to a gesture that is harder to make by accident.",
             )
-        if command.target == self._name and not self._game.over:
+        if command.target in self._session.actuators and not command.lets_go:
+            self._outcomes.note_device()
+        if command.target == self._name and not self._game.over and self._outcomes.allows(command):
             entry = {"time_s": self._game.time_s, "action": command.action, "phase": command.phase}
             if command.phase != "move":
                 self.commands.append(entry)
@@ -116,6 +120,7 @@ class Playing(Activity):
             self._game.advance(elapsed_s, self._levels(step))
             self.headline = f"Playing {self._name}: {self._game.time_s:.0f} s"
         self._pass_on_requests()
+        self._outcomes.follow()
         if self._game.over:
             self._show_results(elapsed_s, step)
         self._guide(self._game.wanted() if playing else None, step)
@@ -219,6 +224,7 @@ class Playing(Activity):
         actuator, loop = self._session.actuators.get(request.actuator), self._session.loop
         action = actuator.action(request.action) if actuator else None
         if action and action.kind != "axis":
+            self._outcomes.note_device()
             loop.put(Request(target=request.actuator, action=action.name))
         else:
             loop.report(f"There is no action '{request.action}' of '{request.actuator}'.")

@@ -43,6 +43,16 @@ def _towards(left: float, top: float, width: float, height: float) -> str:
     return "down" if y > 0 else "up"
 
 
+def outcome(surface: pygame.Surface, arrow: str, is_taken: bool) -> None:
+    """The arrow that the computer should choose, or the one that it has chosen."""
+    surface.fill(draw.BACKGROUND)
+    unit, (x, y) = surface.get_height() / 100, surface.get_rect().center
+    color = draw.ACCENT if is_taken else draw.MUTED
+    draw.symbol(surface, arrow, (x, y - 4 * unit), 20 * unit, color)
+    words = "It chose this" if is_taken else "It should choose this"
+    draw.text(surface, words, (x, y + 14 * unit), 6 * unit, color, bold=True)
+
+
 def take_a_break(surface: pygame.Surface, left_s: float) -> None:
     """The screen between two blocks of trials."""
     surface.fill(draw.BACKGROUND)
