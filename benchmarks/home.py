@@ -19,11 +19,11 @@ from bcihub.runtime.operator import Operator
 from bcihub.session.activities.calibrate import calibrate
 from bcihub.session.activities.demo import demo_profile
 from bcihub.session.activities.game_run import GameRun
-from bcihub.session.activities.home.doors import doors_for
-from bcihub.session.activities.home.errand import Errand
-from bcihub.session.activities.home.outing import Outing
+from bcihub.session.activities.home.openers import openers_for
 from bcihub.session.activities.home.screens import Sleeping
+from bcihub.session.activities.home.tour import StandInTour
 from bcihub.session.activities.home.waking import Waking
+from bcihub.session.activities.home.with_menu import WithMenu
 from bcihub.session.activities.play import play
 from bcihub.session.context import open_context
 from bcihub.session.session import open_session
@@ -67,7 +67,7 @@ def an_hour_of_rest(starter: str) -> None:
     profile, model = ready(starter)
     options, wakings, signals = profile.game("home").options, 0, 0
     with open_context(profile, Operator(), headless=True) as context, open_session(context) as hub:
-        night = _Night(hub, Errand(()), options)
+        night = _Night(hub, StandInTour(()), options)
         hub.prepare(1, night)
         hub.begin("home", model)
         hub.loop.order("menu")
@@ -76,7 +76,7 @@ def an_hour_of_rest(starter: str) -> None:
             signals += night.first_signals
             if not night.waking.awake:
                 break
-            wakings, night = wakings + 1, _Night(hub, Errand(()), options)
+            wakings, night = wakings + 1, _Night(hub, StandInTour(()), options)
     print(f"{starter}: {wakings} wakings in an hour, from {signals} first signals", flush=True)
 
 
@@ -120,10 +120,12 @@ def accidents(data: Path) -> None:
                 run = GameRun(hub, "race", race, seed, 0.0, at_home=True)
                 run.begin(model, brief_in_full=False)
                 while not run.playing.done:
-                    doors = doors_for(profile, "race", options)
-                    outing = Outing(hub, Errand(()), run.playing, doors, lambda: False, False)
-                    hub.carry_out(outing, goes_on=True)
-                    opened += [type(door).__name__ for door in doors if door.opened]
+                    openers = openers_for(profile, "race", options)
+                    with_menu = WithMenu(
+                        hub, StandInTour(()), run.playing, openers, lambda: False, False
+                    )
+                    hub.carry_out(with_menu, goes_on=True)
+                    opened += [type(opener).__name__ for opener in openers if opener.opened]
                 seconds += race.time_s
         print(f"{unseen.name[:4]}: {len(opened)} in {seconds / 60:.1f} min", *opened, flush=True)
 

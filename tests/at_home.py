@@ -5,7 +5,7 @@ from types import SimpleNamespace
 from bcihub.api import Offer
 from bcihub.discovery import Entry
 from bcihub.runtime.operator import Operator
-from bcihub.session.activities.home.visit import Visit
+from bcihub.session.activities.home.navigator import Navigator
 from bcihub.session.activities.play import play
 from bcihub.session.session import Session
 from bcihub.store.profiles import parse_profile
@@ -90,7 +90,7 @@ def live(monkeypatch, profile, script, game="home"):
             raise SystemExit(f"{error!r} on the screen '{pilot.page}'") from error
 
     Scripted.intent, Scripted.raises = "rest", False
-    monkeypatch.setattr(Visit, "_errand", lambda self: [])
+    monkeypatch.setattr(Navigator, "_places_to_tour", lambda self: [])
     monkeypatch.setattr(Session, "_show", frame)
     document = play(profile, game, None, pilot.operator, headless=True, seed=0)
     return SimpleNamespace(**document, pilot=pilot)

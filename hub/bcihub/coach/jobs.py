@@ -7,7 +7,7 @@ from pydantic import Field
 from bcihub.coach.body import Body
 
 #: These work on files, with no headset and no device. They can be cancelled, and have no stop.
-AT_THE_DESK = ("train", "compare", "evaluate")
+ON_FILES = ("train", "compare", "evaluate")
 #: Orders that the console has beside a run's own: two tests of the electrodes, and a plan's skip.
 OWN_ORDERS = ("test-blinks", "test-closed-eyes", "skip")
 
@@ -31,7 +31,7 @@ class Job(Body):
     #: For a game: to use no model of the pilot's own, and to learn while playing.
     uncalibrated: bool = False
     learn: bool = False
-    #: For work at the desk: the recordings and models, by their names in the lists.
+    #: For work on files: the recordings and models, by their names in the lists.
     recordings: Names = ()
     models: Names = Field((), max_length=8)
     #: For a screening: the ways to try anew. Empty is all that are still waiting.

@@ -10,7 +10,7 @@ from typing import Any
 
 from bcihub.api import UserError, now_s
 from bcihub.coach import worker
-from bcihub.coach.jobs import AT_THE_DESK
+from bcihub.coach.jobs import ON_FILES
 from bcihub.profile import Profile
 from bcihub.safety.guard_link import apart_from_the_terminal
 
@@ -69,7 +69,7 @@ class _WorkerProcess:
             "name": profile.pilot,
             "setup": profile.path.name,
             "number": number,
-            "at_the_desk": job.activity in AT_THE_DESK,
+            "on_files": job.activity in ON_FILES,
         }
         # Neither the terminal nor a pipe, which fail if the console goes before the run has ended.
         self._printed = tempfile.TemporaryFile()  # noqa: SIM115

@@ -21,7 +21,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 from bcihub.api import UserError, electrode_position, now_s
 from bcihub.api.errors import in_words
-from bcihub.coach.jobs import AT_THE_DESK
+from bcihub.coach.jobs import ON_FILES
 from bcihub.coach.jobs import Job as Job
 from bcihub.coach.plan import check_plan, read_plan
 from bcihub.coach.wording import for_the_console
@@ -34,8 +34,8 @@ from bcihub.session.window.electrodes import REMEDIES
 from bcihub.store.profiles import load_profile
 
 if TYPE_CHECKING:
-    from bcihub.coach.activities import Activities
-    from bcihub.coach.desk import Done
+    from bcihub.coach.file_jobs import Done
+    from bcihub.coach.live_jobs import LiveJobs
 
 #: How long a run may take to end in good order, before it is ended by force.
 QUIT_WITHIN_S = 15.0
@@ -153,8 +153,8 @@ class _Worker:
         return status | {"steps": [*map(dict, self._steps)]}
 
     def _carry_out(self, profile: Profile) -> "Done":
-        if self._job.activity in AT_THE_DESK:
-            return self._at_the_desk(profile)
+        if self._job.activity in ON_FILES:
+            return self._on_files(profile)
         if has_stand_in(profile) and not self._job.headless:
             self._keep_real_time()
         recordings = profile.folder / "recordings"
@@ -162,23 +162,23 @@ class _Worker:
         try:
             if self._job.activity == "plan":
                 return self._follow_the_plan(profile)
-            return self._activities(profile).carry_out()
+            return self._live_jobs(profile).carry_out()
         finally:
             self._recorded = sorted(path.name for path in set(recordings.glob("*.xdf")) - before)
 
-    def _activities(self, profile: Profile) -> "Activities":
+    def _live_jobs(self, profile: Profile) -> "LiveJobs":
         # Imported late, so that orders are taken and the page is answered from the start.
-        from bcihub.coach.activities import Activities
+        from bcihub.coach.live_jobs import LiveJobs
 
         quick = has_stand_in(profile) and self._job.headless
-        return Activities(profile, self._job, self._operator, quick, self._tests, self._see)
+        return LiveJobs(profile, self._job, self._operator, quick, self._tests, self._see)
 
     def _see(self, seen: dict[str, Any]) -> None:
         self._seen = seen
 
-    def _at_the_desk(self, profile: Profile) -> "Done":
+    def _on_files(self, profile: Profile) -> "Done":
         """Cancelling interrupts the work as Ctrl-C would, so that it tidies up after itself."""
-        from bcihub.coach import desk
+        from bcihub.coach import file_jobs
 
         def show(share: float, doing: str) -> None:
             self._operator.headline, self._operator.progress = doing, share
@@ -190,7 +190,7 @@ class _Worker:
                     raise _CANCELLED
                 self._cancellable = True
             try:
-                return desk.carry_out(profile, self._job, self._operator.warn, show)
+                return file_jobs.carry_out(profile, self._job, self._operator.warn, show)
             finally:
                 with self._ordering:
                     self._cancellable = False
@@ -214,7 +214,7 @@ class _Worker:
             shown["state"], state = "running", "failed"
             try:
                 # Read again, since the coach may have adjusted it during an earlier step.
-                result, summary = self._activities(load_profile(profile.path)).take(step)
+                result, summary = self._live_jobs(load_profile(profile.path)).take(step)
                 shown["summary"], state = [*map(for_the_console, summary)], "done"
                 results.append(result)
             except UserError:

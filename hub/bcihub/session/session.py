@@ -1,4 +1,4 @@
-"""The main loop. It joins a source, the hub, the stimuli and the window, one frame at a time."""
+"""The main loop. It joins a source, the engine, stimuli and the window, one frame at a time."""
 
 import sys
 import time
@@ -8,11 +8,10 @@ from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
-from bcihub.api import Command, Design, Marker, Paradigm, Pilot, Stimulus, StreamInfo, now_s
+from bcihub.api import Marker, Paradigm, Pilot, Stimulus, StreamInfo, now_s
 from bcihub.engine import markers
 from bcihub.engine.engine import Step
 from bcihub.engine.events import NewChoices, OutcomeShown, Presented
-from bcihub.engine.rules import HUB
 from bcihub.model.lookup import model_for_signal
 from bcihub.model.model import Model
 from bcihub.profile import Profile
@@ -22,26 +21,23 @@ from bcihub.runtime.reloading import Reloader
 from bcihub.runtime.run import Run
 from bcihub.runtime.source import LiveSource, PilotSource
 from bcihub.runtime.studying import Studying
-from bcihub.safety.actuator_thread import is_stale
-from bcihub.safety.placement import unguarded, unguarded_warnings
+from bcihub.safety.placement import unguarded
+from bcihub.session import cautions
 from bcihub.session.activity import Activity
+from bcihub.session.alarm_watch import AlarmWatch, ring_bell
 from bcihub.session.choices import spoken
 from bcihub.session.context import SessionContext
+from bcihub.session.handover import Handover
+from bcihub.session.stand_ins.prompter import Prompter, design_to_perform
 from bcihub.session.stimuli import Stimuli
-from bcihub.session.stops import offer_a_stop, untested_control
-from bcihub.session.vigil import Vigil, ring_bell
+from bcihub.session.stops import announce_stops
 from bcihub.session.window.scene import Scene
 from bcihub.session.window.speech import Voice
 from bcihub.training.progress import Progress
 
-_UNCALIBRATED = (
-    "This run is uncalibrated, and may not work for this pilot. "
-    "If the bars do not follow them within a few minutes, calibrate."
-)
 _VIRTUAL_TICK_S = 0.05
 _IDLE_TICK_S = 0.05
 _BUSY_TICK_S = 0.005
-_LATE_SHARE = 0.02
 # Python's default lets a drawing thread keep the control thread waiting for 5 ms at a time.
 _SWITCH_INTERVAL_S = 0.0003
 
@@ -64,16 +60,17 @@ class Session:
         self.reloader = Reloader(profile, self.loop)
         self.voice = Voice(muted=context.virtual)
         self.source: PilotSource | LiveSource
+        self._prompter: Prompter | None = None
         if isinstance(context.driver, Pilot):
-            self.source = PilotSource(context.driver, _design_to_perform(profile), self.loop.put)
+            self.source = PilotSource(context.driver, design_to_perform(profile), self.loop.put)
+            self._prompter = Prompter(self.source, profile)
         else:
             signal = profile.settings.signal
             self.source = LiveSource(context.driver, signal, self.loop.put, self.loop.report)
         self.stimuli = Stimuli(profile, context.player != "pilot", self._began)
         self._info: StreamInfo | None = None
-        self._aim: str | None = None
-        self._hint = ""
-        self.vigil = Vigil(self.operator, self.loop, self.voice, self._ring)
+        self.alarm_watch = AlarmWatch(self.operator, self.loop, self.voice, self._ring)
+        self._handover = Handover(self.operator, self.loop.report, self.actuators)
         self._step: Step | None = None
         self._announced: NewChoices | None = None
         self.time_s = self._start_s = 0.0
@@ -116,15 +113,9 @@ class Session:
         assert self._info
         if decode:
             model = model_for_signal(model, self.profile, self._info, "the source")
-            if model.info.simulated and not self._info.simulated:
-                self.operator.notify(
-                    "This model was trained on the simulated pilot. Calibrate anew."
-                )
-            if self.profile.is_uncalibrated:
-                self.operator.notify(_UNCALIBRATED)
-            for each in (model, *(further for further in model.inputs if further.info.summary)):
-                if warning := untested_control(each, self.loop.devices.names):
-                    self.operator.notify(warning)
+            devices = self.loop.devices.names
+            for text in cautions.about_the_model(model, self.profile, self._info, devices):
+                self.operator.notify(text)
         run = Run(self.profile, self._info, model, activity, self.loop.report, studying)
         self.loop.begin(run)
         self._announced = None
@@ -151,9 +142,8 @@ class Session:
         """Say that this frame shows a selection's outcome, for the input that judges them."""
         self.loop.put(Marker(self.time_s, markers.outcome_text(is_wrong)))
         self.loop.put(OutcomeShown(onset_s=self.time_s))
-        for each in self.profile.every_input:
-            if each.design.judges_outcomes:
-                self._evoke_unprompted(each, markers.outcome_class(each.design, bool(is_wrong)))
+        if self._prompter:
+            self._prompter.show_outcome(bool(is_wrong), self.time_s)
 
     def _start_clock(self) -> None:
         self._step = None
@@ -167,8 +157,8 @@ class Session:
             elapsed_s = self._tick()
             self._step = step = self._take_steps(activity) or self._step
             if activity.unattended:
-                self.vigil.watch(elapsed_s, step, self.profile.settings.alarm)
-            self.vigil.sound(elapsed_s, self.profile.settings.alarm)
+                self.alarm_watch.watch(elapsed_s, step, self.profile.settings.alarm)
+            self.alarm_watch.sound(elapsed_s, self.profile.settings.alarm)
             if step is None:
                 self._show_getting_ready()
                 continue
@@ -178,29 +168,16 @@ class Session:
             if activity.cue != cue:
                 cue = activity.cue
                 self.loop.put(Marker(self.time_s, markers.CUE + cue if cue else markers.CUE_END))
-            self._guide_stand_in(activity.aim)
+            if self._prompter:
+                self._prompter.intend(activity.aim, self.time_s)
             self._show(activity, step)
             if progress and activity.progress is not None:
                 progress(activity.progress, f"{activity.headline}  {spoken(activity.cue or '')}")
         if cue:
             self.loop.put(Marker(self.time_s, markers.CUE_END))
         self.stimuli.stop()
-        self._warn_of_late_frames(self.time_s - self._start_s)
+        self._warn_of_late_frames()
         self.loop.settle()
-
-    def _guide_stand_in(self, aim: str | None) -> None:
-        is_new, self._aim = aim != self._aim, aim
-        if isinstance(self.source, PilotSource):
-            self.source.pilot.intend(aim)
-        for each in self.profile.every_input if is_new else ():
-            if aim in each.design.intents and not (each.stimulator or each.design.locked):
-                self._evoke_unprompted(each, aim)
-
-    def _evoke_unprompted(self, own: Profile, intent: str | None) -> None:
-        """Give a stand-in the response of an input that has no stimuli, from this frame on."""
-        if isinstance(self.source, PilotSource):
-            for response in own.paradigm.make().evoke(Stimulus(self.time_s, 0.0, ()), intent):
-                self.source.pilot.evoke(replace(response, paradigm=own.paradigm.name))
 
     def _announce_choices(self, activity: Activity) -> None:
         weights = {choice.name: choice.weight for choice in activity.choices()}
@@ -220,16 +197,10 @@ class Session:
             hint = "A: answer the alarm" if self.operator.alarm.calls else ""
             self.context.window.show_message("Get ready", ["Waiting for the signal."], hint)
 
-    def _warn_of_late_frames(self, seconds: float) -> None:
-        window = self.context.window
-        if not (window and self.stimuli.visual):
-            return
-        late = window.pacer.late_frames
-        if late > _LATE_SHARE * seconds / window.pacer.period_s:
-            self.loop.report(
-                f"{late} frames came late, which blurs the stimuli. "
-                "Close other programs, or make the window smaller."
-            )
+    def _warn_of_late_frames(self) -> None:
+        window, seconds = self.context.window, self.time_s - self._start_s
+        if window and self.stimuli.visual and (text := cautions.late_frames(window.pacer, seconds)):
+            self.loop.report(text)
 
     def _tick(self) -> float:
         before_s = self.time_s
@@ -256,39 +227,15 @@ class Session:
         newest, fired = None, None
         for newest, deadline_s in self.loop.take():
             fired = newest.frame.intent or fired
-            if newest.hint and newest.hint != self._hint:
-                self.operator.notify(newest.hint)
-            self._hint = newest.hint
             if newest.selection_done:
                 self.stimuli.end_selection(self.time_s)
-            activity.hear(newest if self._may_count(newest, deadline_s) else _silenced(newest))
-            for command in newest.commands:
-                if is_stale(command, deadline_s):
-                    # A device has had its own, and says so itself if that was late.
-                    if command.target not in (HUB, *self.actuators):
-                        self.loop.report("A command came too late, and was dropped.")
-                elif not self._is_overruled(command):
-                    activity.command(command)
-                    if command.phase != "move":
-                        self.operator.on_command(command)
+            self._handover.give(activity, newest, deadline_s)
         if newest is None or fired is None:
             return newest
         if self.stimuli.presenters and not (self.stimuli.visual or activity.dark):
             labels = {choice.name: choice.label for choice in activity.choices()}
             self.voice.say(labels.get(fired) or spoken(fired))
         return replace(newest, frame=replace(newest.frame, intent=fired))
-
-    def _may_count(self, step: Step, deadline_s: float) -> bool:
-        """Whether a step's intent is fresh, and neither an order nor a lapse keeps it back."""
-        latches = (step.state.latches, self.interlock.latches)
-        silent = any(each.why_silent or each.lapse for each in latches)
-        ordered = any(command.target == HUB for command in step.commands)
-        return not (silent or ordered) and now_s() <= deadline_s
-
-    def _is_overruled(self, command: Command) -> bool:
-        """True if a person has stopped or paused since the engine decided on `command`."""
-        always_passes = command.lets_go or command.target == HUB
-        return self.interlock.latches.held_by_coach and not always_passes
 
     def _show(self, activity: Activity, step: Step) -> None:
         self.operator.headline, self.operator.progress = activity.headline, activity.progress
@@ -304,32 +251,17 @@ class Session:
             routes = (r for r in self.profile.routes if r.to_hub and r.mode == step.state.mode)
             gestures = {r.action: spoken(r.wording) for r in routes if activity.feedback}
             further = [name for each in self.profile.inputs for name in each.design.intents]
-            scene = Scene(
-                activity, step, self.operator, self._badge, shown, gestures, time_s, further
-            )
+            model = self.loop.run.model if self.loop.run else None
+            badge = cautions.badge(self.context.player, self.profile, self._info, model)
+            scene = Scene(activity, step, self.operator, badge, shown, gestures, time_s, further)
             time_s = window.show(scene)
         self.stimuli.flipped(time_s)
-
-    @property
-    def _badge(self) -> str:
-        if self.context.player == "recorded":
-            return "Recorded pilot"
-        if self._info and self._info.simulated:
-            return "Simulated pilot"
-        if self.profile.is_uncalibrated:
-            return "Uncalibrated"
-        model = self.loop.run.model if self.loop.run else None
-        return "Model of the simulated pilot: calibrate" if model and model.info.simulated else ""
 
     def _began(self, paradigm: Paradigm, passed_on: bool, stimulus: Stimulus) -> None:
         if passed_on:
             self.loop.put(Presented(stimulus=stimulus))
-        if isinstance(self.source, PilotSource):
-            self.source.advance(stimulus.onset_s)
-            uses = (each.paradigm for each in self.profile.every_input)
-            name = next(use.name for use in uses if use.plugin is type(paradigm))
-            for response in paradigm.evoke(stimulus, self._aim):
-                self.source.pilot.evoke(replace(response, paradigm=name))
+        if self._prompter:
+            self._prompter.present(paradigm, stimulus)
 
 
 @contextmanager
@@ -351,29 +283,6 @@ def open_session(context: SessionContext, with_actuators: bool = True) -> Iterat
         stack.callback(session.loop.close)
         stack.callback(session.reloader.close)
         session.loop.open(threads=not context.virtual)
-        _announce(session)
+        session.alarm_watch.hears_terminal = announce_stops(context, session.loop.devices.names)
         session.reloader.start()
         yield session
-
-
-def _silenced(step: Step) -> Step:
-    return replace(step, frame=replace(step.frame, intent=None, held=None), selection_done=False)
-
-
-def _design_to_perform(profile: Profile) -> Design:
-    """What a stand-in must prepare for: the intents that it makes with no stimulus to answer."""
-    unprompted = (each for each in profile.every_input if each.stimulator is None)
-    mental = (each for each in unprompted if each.design.brain_only and not each.design.locked)
-    return next(mental, profile).design
-
-
-def _announce(session: Session) -> None:
-    """Say how the run can be stopped, and what is unusual about the way it drives its devices."""
-    context, operator, devices = session.context, session.operator, session.loop.devices.names
-    if devices or not (context.window or context.virtual):
-        offer_a_stop(operator, context.window is not None, bool(devices))
-        session.vigil.hears_terminal = operator.seat == "terminal"
-    for text in unguarded_warnings(context.profile) if devices else ():
-        operator.warn(text)
-    if devices and context.virtual:
-        operator.warn("The simulated pilot drives the devices, much faster than real time.")

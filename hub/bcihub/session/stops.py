@@ -3,9 +3,10 @@
 import os
 from collections.abc import Collection
 
-from bcihub.model.model import Model
 from bcihub.runtime.operator import Operator
 from bcihub.safety.orders import listen_to_terminal
+from bcihub.safety.placement import unguarded_warnings
+from bcihub.session.context import SessionContext
 
 _STANDING = {
     "emergency stop": "Emergency stop. Type 'release' to end it.",
@@ -13,6 +14,22 @@ _STANDING = {
     "paused": "Paused. Type 'resume' to go on.",
     None: "The pilot is in control again.",
 }
+
+
+def announce_stops(context: SessionContext, devices: Collection[str]) -> bool:
+    """Say how the run can be stopped, and what is unusual about the way it drives `devices`.
+
+    Returns whether orders are asked for at the terminal.
+    """
+    operator = context.operator
+    needs_a_stop = bool(devices) or not (context.window or context.virtual)
+    if needs_a_stop:
+        offer_a_stop(operator, context.window is not None, bool(devices))
+    for text in unguarded_warnings(context.profile) if devices else ():
+        operator.warn(text)
+    if devices and context.virtual:
+        operator.warn("The simulated pilot drives the devices, much faster than real time.")
+    return needs_a_stop and operator.seat == "terminal"
 
 
 def offer_a_stop(operator: Operator, has_window: bool, drives_devices: bool) -> None:
@@ -31,17 +48,3 @@ def offer_a_stop(operator: Operator, has_window: bool, drives_devices: bool) -> 
             "There is no window and no terminal, so there is no emergency stop. "
             f"Only a signal stops this run: send SIGTERM to process {os.getpid()}."
         )
-
-
-def untested_control(model: Model, devices: Collection[str]) -> str | None:
-    """The warning for driving `devices` with a model that is not measured to be fit for it."""
-    summary, learned = model.info.summary, model.info.learned_in_games
-    if not devices or (summary and summary.control_shown and not learned):
-        return None
-    why = "This model showed no control" if summary else "This run is uncalibrated"
-    if learned:
-        why = "This model learned in games, and its threshold has not been measured"
-    return (
-        f"{why}, so {', '.join(devices)} may move without the pilot meaning it. "
-        "Keep the emergency stop in reach."
-    )

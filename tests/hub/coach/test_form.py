@@ -6,8 +6,8 @@ import yaml
 from pydantic import Field
 
 from bcihub.api import Schema
-from bcihub.coach.desk import recommended_changes
 from bcihub.coach.fields import fields_of
+from bcihub.coach.file_jobs import recommended_changes
 from bcihub.model.model import rules_for
 from bcihub.model.model_file import save_model
 from bcihub.store import pilots

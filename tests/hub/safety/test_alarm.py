@@ -8,7 +8,7 @@ from bcihub.profile.schema import AlarmSettings
 from bcihub.recordings import open_recording
 from bcihub.runtime import replay
 from bcihub.safety.orders import order_for_key, order_for_line
-from bcihub.session.vigil import REMIND_AFTER_S, Vigil
+from bcihub.session.alarm_watch import REMIND_AFTER_S, AlarmWatch
 from bcihub.session.window.speech import Voice
 from support import bcihub, wait_for
 from virtual_rig import VirtualHub, scripted_profiles, virtual_clock
@@ -40,13 +40,13 @@ def hub_with(tmp_path, monkeypatch, **motor):
     (profile,) = scripted_profiles(tmp_path, ["{go: drive}"])
     hub = VirtualHub(profile, virtual_clock(monkeypatch), seed=0, **motor)
     hub.rings = []
-    vigil = Vigil(hub.operator, hub.loop, Voice(muted=True), lambda: hub.rings.append(1))
+    alarm_watch = AlarmWatch(hub.operator, hub.loop, Voice(muted=True), lambda: hub.rings.append(1))
 
     def watch(seconds):
         for _ in range(round(2 * seconds)):
             hub.wait(0.5)
-            vigil.watch(0.5, hub.steps[-1], AlarmSettings(lost_s=4, bad_s=6))
-            vigil.sound(0.5, AlarmSettings())
+            alarm_watch.watch(0.5, hub.steps[-1], AlarmSettings(lost_s=4, bad_s=6))
+            alarm_watch.sound(0.5, AlarmSettings())
 
     hub.watch = watch
     hub.watch(1)

@@ -13,7 +13,7 @@ from bcihub.safety.placement import unguarded
 from bcihub.session.activities import play as playing
 from bcihub.session.activities.control import control
 from bcihub.session.activities.demo import demo_profile
-from bcihub.session.stops import untested_control
+from bcihub.session.cautions import untested_control
 from bcihub.store.profiles import load_profile, parse_profile
 from bcihub.store.settings import discover
 from live_rig import fault

@@ -6,7 +6,7 @@ import pytest
 from at_home import PROFILE, live, profile_with
 from bcihub.session.activities.home import pages
 from bcihub.session.activities.home.controls import for_game, menu_routes
-from bcihub.session.activities.home.doors import doors_for
+from bcihub.session.activities.home.openers import openers_for
 from bcihub.store import pilots
 from bcihub.store.history import read_summaries
 from bcihub.store.profiles import load_profile
@@ -81,7 +81,7 @@ def test_every_starter_can_work_the_menu_and_reach_it_from_every_game(starter):
     games = [each.picture for each in pages.places(profile, menu.options)]
     assert {"board", "four-in-a-row", *profile.games} - {"home"} <= set(games)
     for game in games:
-        assert doors_for(for_game(game, profile), game, menu.options), game
+        assert openers_for(for_game(game, profile), game, menu.options), game
 
 
 def test_a_long_hold_only_pauses_and_the_race_goes_on_from_where_it_was(tmp_path, monkeypatch):
@@ -109,7 +109,7 @@ def test_leaving_takes_a_further_choice_and_keeps_the_results(tmp_path, monkeypa
     def script(pilot):
         yield from pilot.choose("Wheelchair")
         for choice in ("Start again", "Home"):
-            yield from pilot.until(lambda: pilot.screen._doors[0].offering)
+            yield from pilot.until(lambda: pilot.screen._openers[0].offering)
             yield from pilot.rest(1.2)
             yield from pilot.signal("three")
             yield from pilot.choose(choice)

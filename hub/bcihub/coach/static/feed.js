@@ -27,8 +27,8 @@ export function publish(state) {
   if (state.running) {
     byId("run-link").href = pageOf(state.pilot, JOB_PAGES[state.activity]);
     // Work on files moves nothing, so it has no emergency stop.
-    byId("stop").hidden = state.at_the_desk;
-    byId("cancel").hidden = byId("job-progress").hidden = !state.at_the_desk;
+    byId("stop").hidden = state.on_files;
+    byId("cancel").hidden = byId("job-progress").hidden = !state.on_files;
     byId("job-progress").value = state.status.progress ?? 0;
     setText(byId("run-name"), state.name);
     setText(byId("run-headline"), state.status.stopped ? "Stopped" : state.status.headline);
@@ -36,7 +36,7 @@ export function publish(state) {
   const reasons = state.status?.alarm?.reasons;
   byId("alarm").hidden = !reasons;
   setText(byId("alarm-reasons"), reasons?.join(" ") ?? "");
-  const isSilent = !state.at_the_desk && state.silent_s > SILENT_S;
+  const isSilent = !state.on_files && state.silent_s > SILENT_S;
   warn(isSilent ? "The run does not answer. Stop any moving device by hand." : "");
   updates.dispatchEvent(new Event("state"));
 }
@@ -64,7 +64,7 @@ function stopByKey(event) {
   // Not only while a run shows here: one may have been started in another tab just now.
   if (space || event.key === "Escape") order("stop");
   // Or it would also press the button that has the focus, which may be "Release".
-  const isLive = latest?.running && !latest.at_the_desk;
+  const isLive = latest?.running && !latest.on_files;
   if (space && isLive && event.target.type !== "checkbox") event.preventDefault();
 }
 

@@ -40,7 +40,7 @@ export function runPage(pilot, signal) {
     pilot = await get(pilotPath(pilot.id));
     if (signal.aborted) return;
     if (pilot.setup !== before) return reload();
-    const isLive = state.running && state.pilot === pilot.id && !state.at_the_desk;
+    const isLive = state.running && state.pilot === pilot.id && !state.on_files;
     const view = isLive && (await liveView(pilot, state));
     const content = view ? view.content : await idleView(pilot, state, () => show(state));
     if (wanted !== shown) return;
@@ -67,7 +67,7 @@ async function idleView(pilot, state, refresh) {
   if (pilot.problem) return [heading, last, profileProblem(pilot)];
   if (pilot.unconfirmed) return [heading, last, confirmation(pilot, refresh)];
   if (state.running) {
-    const busy = state.at_the_desk ? "A long job is under way." : `${state.name} is in a run.`;
+    const busy = state.on_files ? "A long job is under way." : `${state.name} is in a run.`;
     return [heading, message("", `${busy} Wait for it, or end it first.`)];
   }
   return [heading, last, steps(pilot, await get(`${pilotPath(pilot.id)}/plan`))];

@@ -8,9 +8,9 @@ from bcihub.api import Game
 from bcihub.model.model import Model
 from bcihub.profile.profile import SETUP_SUFFIX
 from bcihub.session.activities.playing import Playing
+from bcihub.session.game_learning import GameLearning
 from bcihub.session.games import game_setup, run_entry
 from bcihub.session.session import Session
-from bcihub.session.tutor import Tutor
 from bcihub.store.history import RunSummary, save_summary
 
 
@@ -24,25 +24,25 @@ class GameRun:
         game: Game,
         seed: int,
         linger_s: float,
-        tutor: Tutor | None = None,
+        learning: GameLearning | None = None,
         at_home: bool = False,
     ) -> None:
         self._session, self._name, self._game = session, name, game
-        self._seed, self._tutor = seed, tutor
+        self._seed, self._learning = seed, learning
         setup = game_setup(session.profile, name, seed, session.context.player != "pilot")
         controls = dict(setup.controls)
         hub_rings = at_home or "alarm" in session.profile.settings.model_fields_set
         game.start(replace(setup, controls=controls, at_home=at_home, hub_rings=hub_rings))
-        self.playing = Playing(session, name, game, controls, linger_s, tutor, at_home)
+        self.playing = Playing(session, name, game, controls, linger_s, learning, at_home)
 
     def begin(self, model: Model | None, brief_in_full: bool) -> None:
         """Start the engine and the recording, whose file is then `path`."""
-        session, name, tutor = self._session, self._name, self._tutor
+        session, name, learning = self._session, self._name, self._learning
         self._info = session.prepare(self._seed, self.playing)
         if session.context.window:
             self.playing.brief(brief_in_full)
         self._started = datetime.now().astimezone()
-        run = tutor.begin(session, name, self._info) if tutor else session.begin(name, model)
+        run = learning.begin(session, name, self._info) if learning else session.begin(name, model)
         self.path = run.path
 
     def finish(self) -> dict[str, Any]:

@@ -15,12 +15,12 @@ from bcihub.runtime.operator import Operator
 from bcihub.session.activities.game_run import GameRun
 from bcihub.session.activities.home import HOME
 from bcihub.session.activities.home.controls import menu_routes
-from bcihub.session.activities.home.visit import Visit
+from bcihub.session.activities.home.navigator import Navigator
 from bcihub.session.context import SessionContext, open_context
+from bcihub.session.game_learning import GameLearning
 from bcihub.session.games import game_setup, mapping_warnings, seed_or_random
 from bcihub.session.session import open_session
 from bcihub.session.stand_ins.recorded_pilot import recorded_pilot
-from bcihub.session.tutor import Tutor
 
 _LINGER_S = 12.0
 
@@ -67,23 +67,23 @@ def play(
     baselines = None
     with (
         open_context(profile, operator, headless, fullscreen, stand_in, real_time) as context,
-        Tutor(context, model, pilot_from) if learn else nullcontext() as tutor,
+        GameLearning(context, model, pilot_from) if learn else nullcontext() as learning,
         open_session(context, drives_devices) as session,
     ):
         for text in mapping_warnings(profile, name):
             operator.warn(text)
         at_home: dict[str, Any] = {}
         if name == HOME:
-            visit = Visit(session, model, seed)
-            visit.carry_out()
-            results = visit.runs
-            at_home = {"finished": visit.errand.finished, "chosen": visit.chosen}
-            at_home["recordings"] = visit.recordings
+            navigator = Navigator(session, model, seed)
+            navigator.carry_out()
+            results = navigator.runs
+            at_home = {"finished": navigator.tour.finished, "chosen": navigator.chosen}
+            at_home["recordings"] = navigator.recordings
         another = name != HOME
         while another and not session.ending:
             with closing(_new_game(session.profile, name, game_options)) as instance:
                 run_seed, linger_s = seed + len(results), _linger_s(context, runs)
-                run = GameRun(session, name, instance, run_seed, linger_s, tutor)
+                run = GameRun(session, name, instance, run_seed, linger_s, learning)
                 run.begin(model, brief_in_full=not results)
                 session.carry_out(run.playing)
                 results.append(run.finish())
@@ -100,7 +100,7 @@ def play(
         "baselines": baselines,
         **at_home,
     }
-    return document | {"learning": tutor.outcome} if tutor else document
+    return document | {"learning": learning.outcome} if learning else document
 
 
 def _new_game(profile: Profile, name: str, options: Mapping[str, Any] | None) -> Game:

@@ -15,10 +15,10 @@ from bcihub.session.activities.briefing import game_briefing, least_wait_s
 from bcihub.session.activities.outcomes import Outcomes
 from bcihub.session.activity import Activity
 from bcihub.session.choices import actions_by_intent, intent_choices, spoken, with_boxes
+from bcihub.session.game_learning import GameLearning
 from bcihub.session.games import COUNTDOWN_S, controls_of
 from bcihub.session.session import Session
 from bcihub.session.stand_ins.planner import IntentPlanner
-from bcihub.session.tutor import Tutor
 
 if TYPE_CHECKING:
     import pygame
@@ -45,13 +45,13 @@ class Playing(Activity):
         game: Game,
         controls: dict[str, str],
         linger_s: float,
-        tutor: Tutor | None = None,
+        learning: GameLearning | None = None,
         is_patient: bool = False,
     ) -> None:
         self._is_patient = is_patient
         self._controls = controls
         self._session = session
-        self._tutor = tutor
+        self._learning = learning
         self._name = name
         self._game = game
         self._linger_s = linger_s
@@ -124,9 +124,10 @@ class Playing(Activity):
         if self._game.over:
             self._show_results(elapsed_s, step)
         self._guide(self._game.wanted() if playing else None, step)
-        if self._tutor:
+        if self._learning:
             # The last trial ends with the game, before the halt that follows.
-            self._tutor.follow(self._session, step, None if self._game.over else self.cue, halted)
+            cue = None if self._game.over else self.cue
+            self._learning.follow(self._session, step, cue, halted)
         # A pilot who resumes or starts the next game by a selection needs the stimuli for it.
         stays_in_charge = any(route.to_hub for route in self._routes)
         counting = self.countdown_s is not None and not latches.why_silent

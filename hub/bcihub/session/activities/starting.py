@@ -18,8 +18,8 @@ from bcihub.session.activities.home import HOME
 from bcihub.session.activities.monitor import watch_signal
 from bcihub.session.activities.play import play
 from bcihub.session.activity import Activity
+from bcihub.session.alarm_watch import RING_EVERY_S, ring_bell
 from bcihub.session.context import driver_of
-from bcihub.session.vigil import RING_EVERY_S, ring_bell
 from bcihub.session.window import cues
 from bcihub.session.window.electrodes import REMEDIES
 from bcihub.session.window.scene import Scene

@@ -10,7 +10,7 @@ from bcihub.engine.rules import Route
 from bcihub.runtime.alarm import PILOTS_CALL
 from bcihub.session.activities.home import HOME
 from bcihub.session.activities.home.controls import HomeGestures, own_routes
-from bcihub.session.activities.home.errand import Errand
+from bcihub.session.activities.home.tour import StandInTour
 from bcihub.session.activities.home.waking import WAKE_CHOICE, Waking
 from bcihub.session.activity import Activity
 from bcihub.session.choices import actions_by_intent, intent_choices, spoken
@@ -38,9 +38,9 @@ class Screen(Activity):
 
     unattended = True
 
-    def __init__(self, session: Session, errand: Errand) -> None:
+    def __init__(self, session: Session, tour: StandInTour) -> None:
         self._session = session
-        self._errand = errand
+        self._tour = tour
         self.selects = not session.profile.design.intents
         # Over a night, a single intent is sure to fire by accident.
         calls = [r for r in own_routes(session.profile, ["call"]) if not (self.dark and r.plain)]
@@ -51,8 +51,8 @@ class Screen(Activity):
             call_the_carer(self._session)
 
     def advance(self, elapsed_s: float, step: Step) -> None:
-        self._errand.spent_s += elapsed_s
-        self.done |= self._errand.over
+        self._tour.spent_s += elapsed_s
+        self.done |= self._tour.over
 
 
 class Choosing(Screen):
@@ -64,7 +64,7 @@ class Choosing(Screen):
     def __init__(
         self,
         session: Session,
-        errand: Errand,
+        tour: StandInTour,
         menu: Menu,
         routes: Sequence[Route],
         page: MenuPage,
@@ -72,7 +72,7 @@ class Choosing(Screen):
         limit_s: float,
         rest_s: float = 0.0,
     ) -> None:
-        super().__init__(session, errand)
+        super().__init__(session, tour)
         self._menu, self._routes, self._page, self._wanted = menu, routes, page, wanted
         self._limit_s, self._rest_s = limit_s, rest_s
         self._design = design = session.profile.design
@@ -153,8 +153,8 @@ class Sleeping(Screen):
     dark = True
     feedback = needs_tiles = False
 
-    def __init__(self, session: Session, errand: Errand, options: Menu.Options) -> None:
-        super().__init__(session, errand)
+    def __init__(self, session: Session, tour: StandInTour, options: Menu.Options) -> None:
+        super().__init__(session, tour)
         self.waking = Waking(session.profile, options)
         self._said = 0
         session.operator.asked_for_next = False
@@ -187,7 +187,7 @@ class Sleeping(Screen):
         waking, session = self.waking, self._session
         waking.advance(elapsed_s)
         self.stimulating = waking.stimulating
-        self.aim = self._errand.wants(waking.intent) if waking.stage == "asking" else None
+        self.aim = self._tour.wants(waking.intent) if waking.stage == "asking" else None
         self.done = waking.awake or session.operator.asked_for_next
         by_ear = waking.stimulating and not session.stimuli.visual
         if by_ear and self._said < waking.given < waking.needed:

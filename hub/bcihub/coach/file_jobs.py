@@ -21,7 +21,7 @@ Done = tuple[dict[str, Any], list[str]]
 
 
 def carry_out(profile: Profile, job: Job, warn: Warn, progress: Progress) -> Done:
-    """Do one job at the desk. Raises UserError."""
+    """Do one job on files. Raises UserError."""
     stored = recordings_named(profile.folder, job.recordings)
     files = [each.path for each in stored]
     if not files:

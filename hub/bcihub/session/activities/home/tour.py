@@ -5,8 +5,8 @@ from collections.abc import Sequence
 _LONGEST_S = 3600.0
 
 
-class Errand:
-    """The entries of the home screen that are still to be visited, in order. A person has none."""
+class StandInTour:
+    """The entries that a stand-in has still to visit, in order. A person's tour is empty."""
 
     def __init__(self, entries: Sequence[str]) -> None:
         self._left = list(entries)

@@ -22,7 +22,7 @@ _OFFER_S = 6.0
 _RESTING_EVIDENCE = 0.1
 
 
-class Door:
+class MenuOpener:
     """One way to the menu. `hint` tells the pilot of it, with {} for `intent`."""
 
     hint = intent = ""
@@ -39,11 +39,11 @@ class Door:
         """Move on in time. `asked` is the intent that the game asks for just now."""
 
     def aim(self) -> str | None:
-        """The intent or choice that leads through it now."""
+        """The intent or choice that works it now."""
         return None
 
 
-class CellDoor(Door):
+class ChoiceOpener(MenuOpener):
     """One more choice, for a pilot who selects among the game's own."""
 
     def hear(self, step: Step) -> None:
@@ -53,7 +53,7 @@ class CellDoor(Door):
         return MENU_CHOICE
 
 
-class MappedDoor(Door):
+class MappedOpener(MenuOpener):
     """Whatever the coach has mapped to "menu"."""
 
     def __init__(self, profile: Profile, routes: Sequence[Route]) -> None:
@@ -70,7 +70,7 @@ class MappedDoor(Door):
         return self._intents[self._fired % len(self._intents)]
 
 
-class HoldDoor(Door):
+class HoldOpener(MenuOpener):
     """One intent, kept up for long. Time in which the game asks for it does not count."""
 
     def __init__(self, intent: str, hold_s: float) -> None:
@@ -91,7 +91,7 @@ class HoldDoor(Door):
         return self.intent
 
 
-class OfferDoor(Door):
+class OfferOpener(MenuOpener):
     """After a long quiet the menu lights up for a moment, and one intent then takes it."""
 
     def __init__(self, intent: str, after_s: float, is_only_intent: bool) -> None:
@@ -120,7 +120,7 @@ class OfferDoor(Door):
         return self.intent if self.offering else None
 
 
-class SelectionDoor(Door):
+class SelectionOpener(MenuOpener):
     """The same for selections: once the pilot has let one pass, the next may be the menu."""
 
     def __init__(self, intent: str) -> None:
@@ -138,14 +138,14 @@ class SelectionDoor(Door):
         return self.intent if self.offering else None
 
 
-def doors_for(profile: Profile, target: str | None, options: Menu.Options) -> list[Door]:
+def openers_for(profile: Profile, target: str | None, options: Menu.Options) -> list[MenuOpener]:
     """The ways to the menu from the game `target`, or with None from the devices."""
     design = profile.design
     if not design.intents:
         own = own_routes(profile, ["menu"])
-        return [CellDoor(), *([MappedDoor(profile, own)] if own else [])]
+        return [ChoiceOpener(), *([MappedOpener(profile, own)] if own else [])]
     if own := own_routes(profile, ["menu"]):
-        return [MappedDoor(profile, own)]
+        return [MappedOpener(profile, own)]
     live = {target} if target else set(profile.actuators)
     routes = [r for r in profile.routes if r.to_hub or r.target in live]
     last_first = free_intents(profile)[::-1]
@@ -160,15 +160,15 @@ def doors_for(profile: Profile, target: str | None, options: Menu.Options) -> li
         ),
     )
     if design.locked:
-        return [SelectionDoor(name) for name in ranked[:1]]
-    doors: list[Door] = []
+        return [SelectionOpener(name) for name in ranked[:1]]
+    openers: list[MenuOpener] = []
     if can_keep_up(design):
         # Holding must not be a way to play, nor work a device, nor select something first.
         def can_spare(route: Route) -> bool:
             return route.target == target and route.kind == "tap" and not route.hold
 
         spare = (name for name in ranked if all(map(can_spare, uses[name])))
-        doors += [HoldDoor(name, options.hold_s) for name in spare][:1]
+        openers += [HoldOpener(name, options.hold_s) for name in spare][:1]
     if ranked:
-        doors.append(OfferDoor(ranked[0], options.offer_after_s, len(ranked) == 1))
-    return doors
+        openers.append(OfferOpener(ranked[0], options.offer_after_s, len(ranked) == 1))
+    return openers

@@ -49,7 +49,7 @@ class _Trouble:
         return True
 
 
-class Vigil:
+class AlarmWatch:
     """Raises the alarm for a lasting fault, and makes any alarm heard. Only for the main thread."""
 
     def __init__(

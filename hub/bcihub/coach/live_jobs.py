@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from bcihub.api import UserError, now_s
-from bcihub.coach.desk import Done, training_in_words
 from bcihub.coach.facts import facts_of
+from bcihub.coach.file_jobs import Done, training_in_words
 from bcihub.coach.jobs import Job
 from bcihub.coach.plan import PlanStep
 from bcihub.model.lookup import find_model
@@ -28,7 +28,7 @@ _WAIT_S = 0.05
 
 
 @dataclass(frozen=True)
-class Activities:
+class LiveJobs:
     """What a job or a step of a plan can do, under one operator. Each method raises UserError."""
 
     profile: Profile

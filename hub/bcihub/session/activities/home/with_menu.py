@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from bcihub.api import Choice, Command
 from bcihub.engine.engine import Step
 from bcihub.session.activities.home import HOME
-from bcihub.session.activities.home.doors import MENU_CHOICE, Door
-from bcihub.session.activities.home.errand import Errand
+from bcihub.session.activities.home.openers import MENU_CHOICE, MenuOpener
 from bcihub.session.activities.home.screens import Screen
+from bcihub.session.activities.home.tour import StandInTour
 from bcihub.session.activity import Activity
 from bcihub.session.choices import spoken
 from bcihub.session.session import Session
@@ -37,7 +37,7 @@ _PASSED_ON = (
 )
 
 
-class Outing(Screen):
+class WithMenu(Screen):
     """Carries out `inner` until that is done, or the pilot opens the menu.
 
     `has_had_enough` tells a stand-in when to leave. With `drives_devices`, no intent reaches them
@@ -47,14 +47,14 @@ class Outing(Screen):
     def __init__(
         self,
         session: Session,
-        errand: Errand,
+        tour: StandInTour,
         inner: Activity,
-        doors: Sequence[Door],
+        openers: Sequence[MenuOpener],
         has_had_enough: Callable[[], bool],
         drives_devices: bool,
     ) -> None:
-        super().__init__(session, errand)
-        self._inner, self._doors = inner, doors
+        super().__init__(session, tour)
+        self._inner, self._openers = inner, openers
         self._has_had_enough, self._drives_devices = has_had_enough, drives_devices
         self._offering = self._in_play = False
         self._by_ear = bool(session.stimuli.presenters) and not session.stimuli.visual
@@ -69,24 +69,24 @@ class Outing(Screen):
     @property
     def opened(self) -> bool:
         """True once the pilot has asked for the menu."""
-        return any(door.opened for door in self._doors)
+        return any(opener.opened for opener in self._openers)
 
     def hear(self, step: Step) -> None:
         super().hear(step)
         if step.state.why_silent is None:
-            for door in self._doors:
-                door.hear(step)
+            for opener in self._openers:
+                opener.hear(step)
 
     def command(self, command: Command) -> None:
         if command.lets_go or not (self.opened or command.action in _OWN_NAMES):
             self._inner.command(command)
 
     def advance(self, elapsed_s: float, step: Step) -> None:
-        inner, doors, self.mode = self._inner, self._doors, step.state.mode
+        inner, openers, self.mode = self._inner, self._openers, step.state.mode
         self._in_play = not step.halted
-        for door in doors if self._in_play else ():
-            door.advance(elapsed_s, inner.aim)
-        inner.advance(0.0 if any(door.halts_game for door in doors) else elapsed_s, step)
+        for opener in openers if self._in_play else ():
+            opener.advance(elapsed_s, inner.aim)
+        inner.advance(0.0 if any(opener.halts_game for opener in openers) else elapsed_s, step)
         self._follow_inner()
         self._follow_offer()
         if self.selects:
@@ -94,8 +94,9 @@ class Outing(Screen):
                 0.0 if inner.choices() else self._without_choices_s + elapsed_s
             )
         if self._in_play and self._has_had_enough():
-            self.cue, self.aim = None, next(filter(None, (door.aim() for door in doors)), None)
-        elif any(door.halts_game for door in doors):
+            self.cue = None
+            self.aim = next(filter(None, (opener.aim() for opener in openers)), None)
+        elif any(opener.halts_game for opener in openers):
             self.cue = self.aim = None
         self.done |= self.opened
         super().advance(elapsed_s, step)
@@ -117,24 +118,24 @@ class Outing(Screen):
 
         width, height = surface.get_size()
         self._inner.draw(surface.subsurface(0, 0, round(GAME_SHARE * width), height), step)
-        offers = [f"now: {self._signal(door)}" for door in self._doors if door.offering]
-        progress = max((door.progress for door in self._doors), default=0.0)
+        offers = [f"now: {self._signal(opener)}" for opener in self._openers if opener.offering]
+        progress = max((opener.progress for opener in self._openers), default=0.0)
         hints = offers or self._hints
         home.menu_button(surface, GAME_SHARE, MENU_BOX, hints, progress, bool(offers))
 
     @property
     def _hints(self) -> list[str]:
-        return [door.hint.replace("{}", self._signal(door)) for door in self._doors if door.hint]
+        return [each.hint.replace("{}", self._signal(each)) for each in self._openers if each.hint]
 
-    def _signal(self, door: Door) -> str:
-        """What the pilot knows a door's intent as: a target goes by its label."""
+    def _signal(self, opener: MenuOpener) -> str:
+        """What the pilot knows an opener's intent as: a target goes by its label."""
         labels = {each.name: each.label for each in self.choices()}
-        looks = self._session.stimuli.visual and door.intent in labels
-        return labels[door.intent] if looks else spoken(door.intent)
+        looks = self._session.stimuli.visual and opener.intent in labels
+        return labels[opener.intent] if looks else spoken(opener.intent)
 
     def _without_idle_targets(self, targets: Sequence[Choice]) -> list[Choice]:
         """A target that does nothing in this game becomes the menu's, or else is left out."""
-        profile, for_menu = self._session.profile, {door.intent for door in self._doors}
+        profile, for_menu = self._session.profile, {opener.intent for opener in self._openers}
         in_gestures = {name for r in profile.routes if not r.plain for name in r.intents}
         kept = []
         for each in targets:
@@ -149,7 +150,7 @@ class Outing(Screen):
             setattr(self, name, getattr(self._inner, name))
 
     def _follow_offer(self) -> None:
-        session, offers = self._session, [door for door in self._doors if door.offering]
+        session, offers = self._session, [opener for opener in self._openers if opener.offering]
         if bool(offers) == self._offering or self.opened:
             return
         self._offering = bool(offers)

@@ -17,10 +17,10 @@ from bcihub.session.activities.control import Controlling
 from bcihub.session.activities.game_run import GameRun
 from bcihub.session.activities.home import HOME, pages
 from bcihub.session.activities.home.controls import for_game, menu_routes
-from bcihub.session.activities.home.doors import doors_for
-from bcihub.session.activities.home.errand import Errand
-from bcihub.session.activities.home.outing import Outing
+from bcihub.session.activities.home.openers import openers_for
 from bcihub.session.activities.home.screens import Choosing, Sleeping, call_the_carer
+from bcihub.session.activities.home.tour import StandInTour
+from bcihub.session.activities.home.with_menu import WithMenu
 from bcihub.session.activity import Activity
 from bcihub.session.choices import spoken
 from bcihub.session.games import COUNTDOWN_S
@@ -32,7 +32,7 @@ _QUESTION_S, _SELECTED_QUESTION_S = 25.0, 90.0
 _SCAN_OPTIONS = {"step_s", "lag_s", "rest_s", "speak_scan"}
 
 
-class Visit:
+class Navigator:
     """Takes a pilot wherever they choose. The menu and each game have a recording of their own."""
 
     def __init__(self, session: Session, model: Model | None, seed: int) -> None:
@@ -42,10 +42,10 @@ class Visit:
         self.chosen: list[str] = []
         self.recordings: list[str] = []
         self._open_menu()
-        self.errand = Errand(self._errand() if session.context.player != "pilot" else ())
+        self.tour = StandInTour(self._places_to_tour() if session.context.player != "pilot" else ())
 
     def carry_out(self) -> None:
-        """Go on until someone quits, the source ends or a stand-in has done its errand."""
+        """Go on until someone quits, the source ends or a stand-in has done its tour."""
         while not self._ending:
             entry = self._choose_a_place()
             try:
@@ -63,9 +63,9 @@ class Visit:
 
     @property
     def _ending(self) -> bool:
-        return self._session.ending or self.errand.over
+        return self._session.ending or self.tour.over
 
-    def _errand(self) -> list[str]:
+    def _places_to_tour(self) -> list[str]:
         names = [each.name for each in pages.places(self._session.profile, self._menu.options)]
         games = [name for name in names if name.startswith(pages.GAME) and name != pages.BOARD]
         return [*games[:1], *(name for name in names if name == pages.BOARD), pages.SLEEP.name]
@@ -108,7 +108,7 @@ class Visit:
         self._begin(HOME, self._choosing(page, None, math.inf))
         self._session.loop.order("menu")
         rest_s = REST_S if least_wait_s(profile.design) else 0.0
-        while entry := self._ask(page, lambda: self.errand.next, rest_s):
+        while entry := self._ask(page, lambda: self.tour.next, rest_s):
             is_device = entry.name.startswith(pages.DEVICES)
             if not is_device or self._confirm(f"Work {entry.label.lower()}?", "", False):
                 return entry
@@ -139,7 +139,7 @@ class Visit:
         return None
 
     def _confirm(self, title: str, note: str, is_meant: bool) -> bool:
-        wanted = self.errand.wants((pages.YES if is_meant else pages.NO).name)
+        wanted = self.tour.wants((pages.YES if is_meant else pages.NO).name)
         limit_s = _SELECTED_QUESTION_S if self._session.profile.design.locked else _QUESTION_S
         choosing = self._choosing(pages.question(title, note), wanted, limit_s)
         return self._choose(choosing) == pages.YES.name
@@ -148,7 +148,7 @@ class Visit:
         self, page: MenuPage, wanted: str | None, limit_s: float, rest_s: float = 0.0
     ) -> Choosing:
         session, menu, routes = self._session, self._menu, self._routes
-        return Choosing(session, self.errand, menu, routes, page, wanted, limit_s, rest_s)
+        return Choosing(session, self.tour, menu, routes, page, wanted, limit_s, rest_s)
 
     def _choose(self, choosing: Choosing) -> str | None:
         self._session.carry_out(choosing, goes_on=True)
@@ -157,11 +157,11 @@ class Visit:
         return name
 
     def _sleep(self) -> None:
-        sleeping = Sleeping(self._session, self.errand, self._menu.options)
+        sleeping = Sleeping(self._session, self.tour, self._menu.options)
         self._session.carry_out(sleeping, goes_on=True)
         if sleeping.waking.awake:
             self._note("wake")
-            self.errand.tick_off(pages.SLEEP.name)
+            self.tour.tick_off(pages.SLEEP.name)
 
     def _note(self, name: str) -> None:
         self.chosen.append(name)
@@ -180,20 +180,20 @@ class Visit:
 
             def has_had_enough() -> bool:
                 # The board has no end, so a stand-in leaves once it has said its phrase.
-                if entry.name == self.errand.next == pages.BOARD and game.result().finished:
-                    self.errand.tick_off(entry.name)
-                return self.errand.next not in (None, entry.name)
+                if entry.name == self.tour.next == pages.BOARD and game.result().finished:
+                    self.tour.tick_off(entry.name)
+                return self.tour.next not in (None, entry.name)
 
             try:
-                left_by = self._go_out(entry, run.playing, name, has_had_enough)
+                left_by = self._use(entry, run.playing, name, has_had_enough)
             finally:
                 self.runs.append({"game": name, **run.finish()})
             if game.over:
-                self.errand.tick_off(entry.name)
+                self.tour.tick_off(entry.name)
         if left_by or run.playing.wants_another:
             return not self._ending and left_by != pages.LEAVE.name
         session.loop.order("menu")
-        chosen = self._ask(pages.end_page(entry.label), lambda: self.errand.wants(pages.LEAVE.name))
+        chosen = self._ask(pages.end_page(entry.label), lambda: self.tour.wants(pages.LEAVE.name))
         return chosen == pages.AGAIN
 
     def _drive(self, entry: MenuEntry) -> None:
@@ -201,9 +201,9 @@ class Visit:
         controlling.countdown_s = COUNTDOWN_S + least_wait_s(self._session.profile.design)
         self._begin("control", controlling)
         self._session.loop.order(MODE + entry.name.removeprefix(pages.DEVICES))
-        self._go_out(entry, controlling, None, lambda: self.errand.next is not None)
+        self._use(entry, controlling, None, lambda: self.tour.next is not None)
 
-    def _go_out(
+    def _use(
         self,
         entry: MenuEntry,
         inner: Activity,
@@ -211,18 +211,18 @@ class Visit:
         has_had_enough: Callable[[], bool],
     ) -> str | None:
         """Carry out `inner`, with its pauses. Gives the entry that the pilot left it by, if any."""
-        session, errand = self._session, self.errand
+        session, tour = self._session, self.tour
         page = pages.pause_page(entry.label, game is not None and entry.name != pages.BOARD)
 
         def wanted() -> str | None:
-            return errand.wants((pages.LEAVE if has_had_enough() else pages.CARRY_ON).name)
+            return tour.wants((pages.LEAVE if has_had_enough() else pages.CARRY_ON).name)
 
         while True:
-            if not (doors := doors_for(session.profile, game, self._menu.options)):
+            if not (openers := openers_for(session.profile, game, self._menu.options)):
                 session.loop.report("No signal opens the menu here. Map one to 'home: menu'.")
-            outing = Outing(session, errand, inner, doors, has_had_enough, game is None)
-            session.carry_out(outing, goes_on=True)
-            if not outing.opened:
+            with_menu = WithMenu(session, tour, inner, openers, has_had_enough, game is None)
+            session.carry_out(with_menu, goes_on=True)
+            if not with_menu.opened:
                 return None
             session.loop.order("menu")
             inner.interrupt()
@@ -235,7 +235,7 @@ class Visit:
                 if self._confirm(title, _what_is_kept(entry), is_leaving and has_had_enough()):
                     return chosen.name
             session.loop.order("wait")
-            session.loop.order(MODE + outing.mode)
+            session.loop.order(MODE + with_menu.mode)
 
 
 def _what_is_kept(entry: MenuEntry) -> str:

@@ -25,7 +25,7 @@ _WITH_DEVICES = (
 )
 
 
-class Tutor:
+class GameLearning:
     """What `play --learn` adds to the runs of one session. Only for the main thread.
 
     `model` is the one to start from, and `pilot_from` are a recorded pilot's files. Leaving its
