@@ -10,18 +10,15 @@ import sys
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from statistics import fmean, median
-from typing import Any
 
-import make_prior
 import mne
 import numpy as np
 import splits
 import standard_pipelines
-import yaml
-from common import bcihub, scratch_home
+from common import Document, bcihub, over_people, scratch_home
+from fair_profiles import write_profile
 from splits import Split, Task
 
 from bcihub.api import channel_name
@@ -37,9 +34,6 @@ REGIONS = {
     "temporal alone": r"(FT|T|TP)[78]",
     "posterior alone": r"P[z3478]|O[z12]",
 }
-Document = dict[str, Any]
-
-_summaries = cache(make_prior.summarise)
 
 
 @dataclass(frozen=True)
@@ -69,8 +63,7 @@ def imagery(bench: Bench) -> None:
 def uncalibrated(bench: Bench) -> None:
     """Every run of each person with no model; then the test runs, having learned from nothing."""
     for task in (*_three_tasks(bench.data), splits.third_lab(bench.data)):
-        # Of a person's splits, the last tests on their last runs.
-        people = list({split.person: split for split in task.splits}.values())
+        people = task.last_splits
         plain, learning = [], []
         for split in people:
             profile = _profile(task, split.person, "population", bench)
@@ -135,7 +128,7 @@ def training_time(bench: Bench) -> None:
 def shuffles(bench: Bench) -> None:
     """Trains on shuffled labels, each person in turn, and tests on the true ones."""
     task = splits.left_right(bench.data)
-    last_runs = task.splits[2::3]
+    last_runs = task.last_splits
     rows = []
     for name in bench.decoders or ("auto",):
         documents = []
@@ -168,28 +161,15 @@ def _profile(
     task: Task, person: str, decoder: str, bench: Bench, channels: Sequence[str] = ()
 ) -> Path:
     """The task's profile with this decoder, and a prior that has never seen this person."""
-    settings = yaml.safe_load(task.profile.read_text()) | {"decoder": {"use": decoder}}
-    if decoder in ("auto", "population") and task.profile.parent.name == "physionet":
-        prior = bench.home / f"without-{person}.npz"
-        if not prior.exists():
-            make_prior.write(_summaries(bench.data), prior, without=[person])
-        settings["decoder"]["prior"] = str(prior)
-    if channels:
-        settings["signal"] = {"channels": list(channels)}
-    if bench.step_s and load_profile(task.profile).paradigm.name == "mi":
-        settings["paradigm"]["step_s"] = bench.step_s
-    path = bench.home / "benchmark.yaml"
-    path.write_text(yaml.safe_dump(settings))
-    return path
+    signal = {"signal": {"channels": list(channels)}} if channels else {}
+    return write_profile(task.profile, person, bench.home, decoder, bench.step_s, **signal)
 
 
 def _run(
     task: Task, split: Split, decoder: str, bench: Bench, channels: Sequence[str] = ()
 ) -> Document:
-    profile, model = (
-        _profile(task, split.person, decoder, bench, channels),
-        bench.home / "benchmark.model",
-    )
+    profile = _profile(task, split.person, decoder, bench, channels)
+    model = bench.home / "benchmark.model"
     trained = bcihub("train", profile, *split.train, "--model", model)
     return bcihub("evaluate", profile, *split.test, "--model", model) | {"trained": trained}
 
@@ -212,9 +192,7 @@ def _accuracy(parts: Sequence[Split], results: Sequence[tuple[list[str], list[st
     for split, (labels, predicted) in zip(parts, results, strict=True):
         so_far = people.get(split.person, ([], []))
         people[split.person] = (so_far[0] + labels, so_far[1] + predicted)
-    scores = [balanced_accuracy(*each) for each in people.values()]
-    each_person = " ".join(f"{100 * score:.0f}" for score in scores)
-    return [f"{median(scores):.3f}", f"{fmean(scores):.3f}", each_person]
+    return over_people([balanced_accuracy(*each) for each in people.values()])
 
 
 def _self_paced(task: Task, documents: Sequence[Document]) -> list[str]:

@@ -8,11 +8,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-import make_prior
 import numpy as np
 import splits
-import yaml
 from common import scratch_home
+from fair_profiles import write_profile
 
 import bcihub
 from bcihub.cli.output import table
@@ -59,17 +58,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of public recordings")
     data = parser.parse_args().data
-    everyone = make_prior.summarise(data)
     for make_task, intents in TASKS:
         task, rows = make_task(data), {}
-        settings = yaml.safe_load(task.profile.read_text())
-        settings |= {"mapping": {"wheelchair": {" vs ".join(intents): "steer"}}, "actuators": []}
-        for split in {each.person: each for each in task.splits}.values():
+        mapping = {"wheelchair": {" vs ".join(intents): "steer"}}
+        for split in task.last_splits:
             with scratch_home() as home:
-                prior = make_prior.write(everyone, home / "others.npz", [split.person])
-                settings["decoder"] = {"use": "auto", "prior": str(prior)}
-                (home / "profile.yaml").write_text(yaml.safe_dump(settings))
-                profile = bcihub.load_profile(home / "profile.yaml")
+                path = write_profile(
+                    task.profile, split.person, home, mapping=mapping, actuators=[]
+                )
+                profile = bcihub.load_profile(path)
                 model = bcihub.train(profile, split.train, home / "model.bcimodel")
                 rows[split.person] = scores([*values_by_trial(profile, model, split)], intents)
         medians = [median(column) for column in zip(*rows.values(), strict=True)]

@@ -4,14 +4,17 @@ import io
 import json
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
+from statistics import fmean, median
 from typing import Any
 
 from bcihub.cli.main import main
 
 LSL_CONFIG = Path(__file__).resolve().parents[1] / "tests" / "lsl_api.cfg"
+#: What a command prints with --json.
+Document = dict[str, Any]
 
 
 def bcihub(*arguments: object) -> Any:
@@ -24,6 +27,12 @@ def bcihub(*arguments: object) -> Any:
             if stop.code:
                 raise RuntimeError(err.getvalue()) from None
     return json.loads(out.getvalue())
+
+
+def over_people(scores: Sequence[float]) -> list[str]:
+    """Three cells of a table: the median person's score, the mean, and each person's in %."""
+    each_person = " ".join(f"{100 * score:.0f}" for score in scores)
+    return [f"{median(scores):.3f}", f"{fmean(scores):.3f}", each_person]
 
 
 def cap(count: int) -> list[str]:

@@ -3,16 +3,14 @@
 Run it with: python benchmarks/console.py
 """
 
-import os
 import shutil
-import tempfile
 import threading
 import time
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 
 import numpy as np
+from common import scratch_home
 from playwright.sync_api import sync_playwright
 
 from bcihub.cli.output import table
@@ -79,10 +77,9 @@ def open_pages(url: str) -> list[tuple[str, float]]:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as home:
-        os.environ["BCIHUB_HOME"] = home
+    with scratch_home() as home:
         make_pilot()
-        count = len([*Path(home).rglob("*.xdf")])
+        count = len([*home.rglob("*.xdf")])
         console = Console()
         server = threading.Thread(target=console.serve)
         server.start()

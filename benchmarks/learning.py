@@ -4,30 +4,28 @@ Accuracy is balanced, for each person. Nobody is scored with a prior that holds 
 """
 
 import argparse
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Sequence
 from pathlib import Path
-from statistics import fmean, median
-from typing import Any
 from unittest import mock
 
-import make_prior
 import splits
 import yaml
-from common import bcihub, scratch_home
+from common import bcihub, over_people, scratch_home
+from fair_profiles import write_profile
 from splits import Split, Task
 
 from bcihub.cli.output import table
 from bcihub.training import from_games
 
 RACES = 5
-
-_summaries = cache(make_prior.summarise)
+# Only the accuracy is wanted, and that needs few decisions.
+STEP_S = 0.25
 
 
 def games(data: Path, home: Path) -> None:
     """Each person's first two runs race, from no calibration. Their later runs are the test."""
-    for task, people in _tasks(data):
+    for task in _tasks(data):
+        people = task.last_splits
         before, learned, used, saved = [], [], [], 0
         for split in people:
             profile = _profile(task, split, "population", home)
@@ -51,7 +49,8 @@ def _learned_in_races(profile: Path, split: Split) -> tuple[str, bool]:
 
 def donors(data: Path, home: Path) -> None:
     """Each person starts from the one listed before, with no run of their own, or with one."""
-    for task, people in _tasks(data):
+    for task in _tasks(data):
+        people = task.last_splits
         rows: dict[str, list[float]] = {}
         for number, split in enumerate(people):
             donor, model = people[number - 1], ("--model", home / "benchmark.bcimodel")
@@ -66,26 +65,16 @@ def donors(data: Path, home: Path) -> None:
         _show(task, rows)
 
 
-def _tasks(data: Path) -> Iterator[tuple[Task, list[Split]]]:
-    for task in (splits.left_right_rest(data), splits.grasp_rest(data)):
-        # Of a person's splits, the last tests on their last runs.
-        yield task, list({split.person: split for split in task.splits}.values())
+def _tasks(data: Path) -> list[Task]:
+    return [splits.left_right_rest(data), splits.grasp_rest(data)]
 
 
 def _profile(task: Task, split: Split, decoder: str, home: Path) -> Path:
-    settings: dict[str, Any] = yaml.safe_load(task.profile.read_text())
-    settings |= {"pilot": split.person, "decoder": {"use": decoder}}
-    settings.setdefault("mapping", {"race": {"grasp": "green", "rest": "grey"}})
-    # Only the accuracy is wanted, and that needs fewer decisions.
-    settings["paradigm"]["step_s"] = 0.25
-    if task.profile.parent.name == "physionet":
-        prior = home / f"without-{split.person}.npz"
-        if not prior.exists():
-            make_prior.write(_summaries(task.profile.parents[1]), prior, without=[split.person])
-        settings["decoder"]["prior"] = str(prior)
-    path = home / f"{decoder}.yaml"
-    path.write_text(yaml.safe_dump(settings))
-    return path
+    has_mapping = "mapping" in yaml.safe_load(task.profile.read_text("utf-8"))
+    more = {} if has_mapping else {"mapping": {"race": {"grasp": "green", "rest": "grey"}}}
+    return write_profile(
+        task.profile, split.person, home, decoder, STEP_S, pilot=split.person, **more
+    )
 
 
 def _each(flag: str, files: Sequence[Path]) -> list[object]:
@@ -97,10 +86,7 @@ def _accuracy(profile: Path, split: Split, *options: object) -> float:
 
 
 def _show(task: Task, rows: dict[str, list[float]]) -> None:
-    lines = []
-    for name, scores in rows.items():
-        each_person = " ".join(f"{100 * score:.0f}" for score in scores)
-        lines.append([name, f"{median(scores):.3f}", f"{fmean(scores):.3f}", each_person])
+    lines = [[name, *over_people(scores)] for name, scores in rows.items()]
     table([task.title, "Median", "Mean", "By person, %"], lines)
 
 

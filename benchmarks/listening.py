@@ -8,18 +8,16 @@ runs, and tested on the other two. Hits and false commands are pooled.
 import argparse
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from statistics import fmean, median
 from typing import Any
 
-import make_prior
 import mne
 import numpy as np
 import splits
 import spoiling
-import yaml
-from common import bcihub, scratch_home
+from common import Document, bcihub, scratch_home
+from fair_profiles import write_profile
 
 from bcihub.cli.output import table
 
@@ -28,9 +26,6 @@ GOOD = 0.5
 ELECTRODES = ("FC3", "C5", "C1", "Cz", "C2", "CP3", "CP4", "Fz", "Oz", "Fp1")
 # Low, as in a race, so that rest alone sends enough to compare with.
 LOOSE_THRESHOLD = 0.5
-Document = dict[str, Any]
-
-_summaries = cache(make_prior.summarise)
 
 
 @dataclass(frozen=True)
@@ -43,19 +38,11 @@ class Person:
     step_s: float | None
 
     def profile(self, cleaning: str, **more: Any) -> Path:
-        settings = yaml.safe_load(self.task.profile.read_text()) | more
-        settings["signal"] = {"cleaning": [] if cleaning == "off" else [cleaning]}
-        if self.step_s:
-            settings["paradigm"]["step_s"] = self.step_s
-        if self.task.profile.parent.name == "physionet":
-            prior = self.folder / f"{self.split.person}.npz"
-            if not prior.exists():
-                everyone = _summaries(self.task.profile.parents[1])
-                make_prior.write(everyone, prior, without=[self.split.person])
-            settings["decoder"] = {"use": "auto", "prior": str(prior)}
-        path = self.folder / "listening.yaml"
-        path.write_text(yaml.safe_dump(settings))
-        return path
+        signal = {"cleaning": [] if cleaning == "off" else [cleaning]}
+        original, person = self.task.profile, self.split.person
+        return write_profile(
+            original, person, self.folder, "auto", self.step_s, signal=signal, **more
+        )
 
     def model(self, cleaning: str) -> Path:
         path = self.folder / f"{self.split.person}-{cleaning}.bcimodel"
@@ -193,8 +180,7 @@ def main() -> None:
         people = [
             Person(task, split, options.folder, options.step_s)
             for task in (splits.left_right_rest(options.data), splits.grasp_rest(options.data))
-            # Of a person's splits, the last tests on their last runs.
-            for split in {each.person: each for each in task.splits}.values()
+            for split in task.last_splits
             if not options.people or split.person in options.people
         ]
         for section in options.sections:

@@ -6,12 +6,10 @@ Nobody is scored with a prior that holds their own recordings.
 import argparse
 from pathlib import Path
 from statistics import fmean, median
-from typing import Any
 
-import make_prior
 import splits
-import yaml
-from common import bcihub, scratch_home
+from common import Document, bcihub, scratch_home
+from fair_profiles import write_profile
 
 from bcihub.cli.output import table
 
@@ -23,20 +21,12 @@ TASKS = {
 }
 HEADINGS = ["Task", "Hits", "Promised", "False", "Promised", "Delay", "In hit range", "In false"]
 
-Document = dict[str, Any]
 
-
-def outcomes(task: splits.Task, data: Path, home: Path) -> list[tuple[Document, Document]]:
+def outcomes(task: splits.Task, home: Path) -> list[tuple[Document, Document]]:
     """For each split, what training promised and what the test runs gave."""
-    profile, model = home / "profile.yaml", home / "model.bcimodel"
-    everyone = make_prior.summarise(data) if task.profile.parent.name == "physionet" else None
-    found = []
+    model, found = home / "model.bcimodel", []
     for split in task.splits:
-        settings = yaml.safe_load(task.profile.read_text())
-        if everyone:
-            prior = make_prior.write(everyone, home / f"{split.person}.npz", [split.person])
-            settings["decoder"] = {"use": "auto", "prior": str(prior)}
-        profile.write_text(yaml.safe_dump(settings))
+        profile = write_profile(task.profile, split.person, home)
         promised = bcihub("train", profile, *split.train, "--model", model)
         given = bcihub("evaluate", profile, *split.test, "--model", model)
         if given["idle_minutes"]:
@@ -74,7 +64,7 @@ def main() -> None:
     for name in options.tasks:
         task = TASKS[name](options.data)
         with scratch_home() as home:
-            rows.append([task.title, *row(outcomes(task, options.data, home))])
+            rows.append([task.title, *row(outcomes(task, home))])
         print(*rows[-1], sep=" | ", flush=True)
     table(HEADINGS, rows)
 

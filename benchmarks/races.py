@@ -9,9 +9,8 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-import make_prior
-import yaml
 from common import bcihub, scratch_home
+from fair_profiles import write_profile
 
 from bcihub.cli.output import table
 
@@ -28,25 +27,16 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 
 def person_row(
-    folder: Path, person: str, prior: Path, variants: list[str], races: int
+    folder: Path, person: str, home: Path, variants: list[str], races: int
 ) -> dict[str, float]:
     """The person's median time in each variant, and that of their default races shuffled."""
-    profile, model = prior.with_suffix(".yaml"), prior.with_suffix(".bcimodel")
+    original, model = folder / "race.yaml", home / "model.bcimodel"
     *learned, unseen = (folder / f"{person}R{run:02}.edf" for run in (4, 8, 12))
-
-    def write_profile(variant: str) -> None:
-        decoder = {
-            "use": "population" if variant == "uncalibrated" else "auto",
-            "prior": str(prior),
-        }
-        plain = yaml.safe_load((folder / "race.yaml").read_text())
-        profile.write_text(yaml.safe_dump(plain | {"decoder": decoder} | VARIANTS[variant]))
-
-    write_profile("default")
-    bcihub("train", profile, *learned, "--model", model)
+    bcihub("train", write_profile(original, person, home), *learned, "--model", model)
     row = {}
     for variant in variants:
-        write_profile(variant)
+        decoder = "population" if variant == "uncalibrated" else "auto"
+        profile = write_profile(original, person, home, decoder, **VARIANTS[variant])
         runs = bcihub(
             *("play", profile, "race", "--pilot-from", unseen, "--headless"),
             *("--seed", 0, "--runs", races),
@@ -65,12 +55,10 @@ def main() -> None:
     parser.add_argument("--variants", nargs="+", choices=VARIANTS, default=list(VARIANTS))
     parser.add_argument("--people", nargs="+", help="such as S001; by default everyone")
     options = parser.parse_args()
-    folder, everyone = options.data / "physionet", make_prior.summarise(options.data)
-    rows = {}
+    folder, rows = options.data / "physionet", {}
     for person in options.people or sorted({path.name[:4] for path in folder.glob("S*R12.edf")}):
         with scratch_home() as home:
-            prior = make_prior.write(everyone, home / "others.npz", without=[person])
-            rows[person] = person_row(folder, person, prior, options.variants, options.runs)
+            rows[person] = person_row(folder, person, home, options.variants, options.runs)
         print(person, *(f"{time_s:.1f}" for time_s in rows[person].values()), flush=True)
     columns = list(rows[person])
     medians = {name: median(row[name] for row in rows.values()) for name in columns}

@@ -1,7 +1,8 @@
 """The screening's verdicts on real EEG, cut to its numbers of trials.
 
 Each recording is judged with its true labels, and with wrong ones, which stand for a person with
-no control. People who sent nothing stand for one who cannot blink or clench.
+no control. People who sent nothing stand for one who cannot blink or clench. Nobody is scored with
+a prior that holds their own recordings.
 
     python benchmarks/screening.py DATA [--shuffles 2]
 """
@@ -14,12 +15,13 @@ from pathlib import Path
 
 import numpy as np
 from common import scratch_home
+from fair_profiles import write_profile
 
 from bcihub.api import Choice
 from bcihub.profile import Profile
 from bcihub.session.activities.screening.measure import Score, score_of_selections, score_of_trials
 from bcihub.session.activities.screening.ways import WAYS
-from bcihub.store.profiles import parse_profile
+from bcihub.store.profiles import load_profile, parse_profile
 from bcihub.training.assessment import assess
 from bcihub.training.cross_validation import cross_validate
 from bcihub.training.designs import trainer_for
@@ -29,7 +31,7 @@ from bcihub.training.trials import Cue, Trial
 
 # Every way but touch, for which few have the equipment.
 TESTS = len(WAYS) - 1
-MOTOR = "signal: {channels: [Fp1, Fp2, FC3, FCz, FC4, C3, Cz, C4, CP3, CPz, CP4]}"
+MOTOR = ["Fp1", "Fp2", "FC3", "FCz", "FC4", "C3", "Cz", "C4", "CP3", "CPz", "CP4"]
 LETTERS = "abcdefghijklmnopqrstuvwxyz1234567890"
 
 
@@ -109,31 +111,30 @@ def report(name: str, people: Sequence[Sequence[Score]]) -> None:
     print("  accuracies:", *(f"{score.accuracy:.2f}" for score in true), flush=True)
 
 
-def main() -> None:
+def main(home: Path) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--shuffles", type=int, default=2)
     options = parser.parse_args()
 
-    def groups(folder: str, pattern: str, name_length: int) -> list[list[Path]]:
+    def groups(folder: str, pattern: str, name_length: int) -> dict[str, list[Path]]:
         files = sorted((options.data / folder).glob(pattern))
         names = dict.fromkeys(file.name[:name_length] for file in files)
-        return [[file for file in files if file.name.startswith(name)] for name in names]
-
-    def profile_at(name: str, more: str = "") -> Profile:
-        path = options.data / name
-        return parse_profile(path, f"{path.read_text('utf-8')}\n{more}")
+        return {name: [file for file in files if file.name.startswith(name)] for name in names}
 
     print("| Way and data | Control shown | Their median bits a minute | Shown with no control |")
     for way, name, more, people in (
-        ("ssvep", "ssvep-exoskeleton/wheelchair.yaml", "", ("*_raw.fif", 15)),
-        ("imagery", "physionet/race.yaml", MOTOR, ("S*R0[48].edf", 4)),
-        ("imagery", "days/race.yaml", "", ("*day-1*.fif", 8)),
+        ("ssvep", "ssvep-exoskeleton/wheelchair.yaml", {}, ("*_raw.fif", 15)),
+        ("imagery", "physionet/race.yaml", {"signal": {"channels": MOTOR}}, ("S*R0[48].edf", 4)),
+        ("imagery", "days/race.yaml", {}, ("*day-1*.fif", 8)),
     ):
-        folder, profile = name.partition("/")[0], profile_at(name, more)
-        found = [[*cued(way, profile, each, options.shuffles)] for each in groups(folder, *people)]
+        folder, found = name.partition("/")[0], []
+        for person, files in groups(folder, *people).items():
+            profile = load_profile(write_profile(options.data / name, person, home, **more))
+            found.append([*cued(way, profile, files, options.shuffles)])
         report(f"{way}, `{folder}`", found)
-    profile, sessions = profile_at("speller/speller.yaml"), groups("speller", "*.edf", 9)
+    profile = load_profile(options.data / "speller" / "speller.yaml")
+    sessions = groups("speller", "*.edf", 9).values()
     report("p300, `speller`", [[*spelled(profile, each, options.shuffles)] for each in sessions])
     files = sorted((options.data / "muse-everyday").glob("*.edf"))
     for way in ("blink", "jaw"):
@@ -142,5 +143,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with scratch_home():
-        main()
+    with scratch_home() as scratch:
+        main(scratch)

@@ -7,6 +7,8 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Split:
+    """One person's recordings to train on, and others to test on."""
+
     person: str
     train: Sequence[Path]
     test: Sequence[Path]
@@ -14,9 +16,16 @@ class Split:
 
 @dataclass(frozen=True)
 class Task:
+    """A set of recordings, with the profile that reads them."""
+
     title: str
     profile: Path
     splits: Sequence[Split]
+
+    @property
+    def last_splits(self) -> list[Split]:
+        """One split for each person: the one that tests on their last runs."""
+        return list({split.person: split for split in self.splits}.values())
 
 
 def physionet(data: Path, profile: str, title: str) -> Task:
