@@ -4,7 +4,7 @@ Each recording is judged with its true labels, and with wrong ones, which stand 
 no control. People who sent nothing stand for one who cannot blink or clench. Nobody is scored with
 a prior that holds their own recordings.
 
-    python benchmarks/screening.py DATA [--shuffles 2]
+    python benchmarks/screening.py DATA [--shuffles 2] [--only physionet]
 """
 
 import argparse
@@ -32,6 +32,7 @@ from bcihub.training.trials import Cue, Trial
 # Every way but touch, for which few have the equipment.
 TESTS = len(WAYS) - 1
 MOTOR = ["Fp1", "Fp2", "FC3", "FCz", "FC4", "C3", "Cz", "C4", "CP3", "CPz", "CP4"]
+FOLDERS = ("ssvep-exoskeleton", "physionet", "days", "speller", "muse-everyday")
 LETTERS = "abcdefghijklmnopqrstuvwxyz1234567890"
 
 
@@ -115,6 +116,7 @@ def main(home: Path) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--shuffles", type=int, default=2)
+    parser.add_argument("--only", nargs="+", choices=FOLDERS, default=FOLDERS)
     options = parser.parse_args()
 
     def groups(folder: str, pattern: str, name_length: int) -> dict[str, list[Path]]:
@@ -129,17 +131,23 @@ def main(home: Path) -> None:
         ("imagery", "days/race.yaml", {}, ("*day-1*.fif", 8)),
     ):
         folder, found = name.partition("/")[0], []
+        if folder not in options.only:
+            continue
         for person, files in groups(folder, *people).items():
             profile = load_profile(write_profile(options.data / name, person, home, **more))
             found.append([*cued(way, profile, files, options.shuffles)])
         report(f"{way}, `{folder}`", found)
-    profile = load_profile(options.data / "speller" / "speller.yaml")
-    sessions = groups("speller", "*.edf", 9).values()
-    report("p300, `speller`", [[*spelled(profile, each, options.shuffles)] for each in sessions])
-    files = sorted((options.data / "muse-everyday").glob("*.edf"))
-    for way in ("blink", "jaw"):
-        found = [[None, unanswered(way, file, seed)] for seed, file in enumerate(files)]
-        report(f"{way}, `muse-everyday`", found)
+    if "speller" in options.only:
+        profile = load_profile(options.data / "speller" / "speller.yaml")
+        sessions = groups("speller", "*.edf", 9).values()
+        report(
+            "p300, `speller`", [[*spelled(profile, each, options.shuffles)] for each in sessions]
+        )
+    if "muse-everyday" in options.only:
+        files = sorted((options.data / "muse-everyday").glob("*.edf"))
+        for way in ("blink", "jaw"):
+            found = [[None, unanswered(way, file, seed)] for seed, file in enumerate(files)]
+            report(f"{way}, `muse-everyday`", found)
 
 
 if __name__ == "__main__":
