@@ -27,13 +27,17 @@ def test_the_tutorial_ends_in_a_wheel(tmp_path, monkeypatch):
                 continue
             # pip and pytest have stand-ins here. The packaging check uses the real ones.
             for line in block.splitlines():
-                if line.startswith("cd "):
+                if line.startswith("mkdir "):
+                    Path(line.removeprefix("mkdir ")).mkdir()
+                elif line.startswith("cd "):
                     monkeypatch.chdir(line.removeprefix("cd "))
                 elif line.startswith("pip install -e"):
                     site.install(Path())
                 elif line.startswith("pip wheel"):
                     (wheel,) = WheelBuilder(str(Path.cwd())).build(versions=["standard"])
                 elif line == "pytest":
+                    # The real one would also collect the tests of any package further down.
+                    assert len(list(Path().rglob("test_*.py"))) == 1
                     assert run_tests(".", tmp_path) == 1
                 else:
                     printed += run_line(line)
