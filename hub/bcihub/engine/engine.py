@@ -32,7 +32,9 @@ class Step:
     readings: Sequence[Reading] = ()
     selection_done: bool = False
     bridged: bool = False
+    #: What a decoder or a cleaner raised, and the numbers of the inputs on which any did.
     fault: str | None = None
+    failed_inputs: tuple[int, ...] = ()
     held_too_long: bool = False
     #: The intents that can fire although the frame is blocked, as their own input is clean.
     still_heard: frozenset[str] = frozenset()
@@ -163,6 +165,7 @@ class Engine:
             selection_done=any(each.done for each in decisions),
             bridged=heard[0].bridged,
             fault=_first(each.fault for each in heard),
+            failed_inputs=tuple(number for number, each in enumerate(heard) if each.fault),
             held_too_long=bool(overdue) or self._router.axes.cut_short,
         )
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bcihub.api import Array, Control, Decision, Decoder, Paradigm, Reading, Stimulus, StreamInfo
+from bcihub.api.errors import in_words
 from bcihub.engine.conditioning import Conditioned, Conditioner, Treatment
 from bcihub.engine.deciding import Decider
 from bcihub.engine.failures import Failures
@@ -136,7 +137,7 @@ class Input:
             self.hint = self._decider.hint()
         except Exception as error:
             self._fail(time_s, self._decider, "the decoder failed")
-            fault = f"The decoder failed with {type(error).__name__}: {error}"
+            fault = f"The decoder failed with {in_words(error)}"
             return Heard(Decision(), (), block.bridged, fault)
         if readings:
             classes, newest = self._decider.design.classes, readings[-1].probabilities

@@ -76,7 +76,9 @@ class Page(Schema):
     commands: list[Command] = []
     #: What really reached each device, and what did not, with when that became known.
     receipts: list[tuple[float, Receipt]] = []
-    #: The time of each step in which the decoder failed.
+    #: The time of each step in which the main input's decoder failed.
     failures_s: list[float] = []
+    #: The same for the further inputs, each with the input's number. The first of them is 1.
+    further_failures: list[tuple[float, int]] = []
     #: For each step: its time, the probabilities, the intent, and why it was blocked.
     decisions: list[tuple[float, list[float], str | None, str | None]] = []

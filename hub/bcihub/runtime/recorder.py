@@ -142,12 +142,19 @@ def _command_markers(page: Page, devices: list[str]) -> list[Marker]:
 
 def _page(taken: int, work: list[_Work], receipts: list[tuple[float, Receipt]]) -> Page:
     frames = [step.frame for _, event, steps in work if event is None for step in steps]
+    failures = [
+        (step.frame.time_s, number)
+        for *_, steps in work
+        for step in steps
+        for number in step.failed_inputs
+    ]
     return Page.model_construct(
         samples=taken,
         receipts=receipts,
         events=[(before, event) for before, event, _ in work if event],
         commands=[command for *_, steps in work for step in steps for command in step.commands],
-        failures_s=[step.frame.time_s for *_, steps in work for step in steps if step.fault],
+        failures_s=[time_s for time_s, number in failures if number == 0],
+        further_failures=[(time_s, number) for time_s, number in failures if number > 0],
         decisions=[
             (
                 round(f.time_s, 4),

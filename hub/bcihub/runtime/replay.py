@@ -48,8 +48,8 @@ class Replay:
         ]
 
 
-class _Relived(Decoder):
-    """The model's decoder, failing where it failed in the live run, whatever the cause was."""
+class _FailingAsLive(Decoder):
+    """An input's decoder, failing where it failed in the live run, whatever the cause was."""
 
     def __init__(self, decoder: Decoder) -> None:
         super().__init__(None, decoder.task)
@@ -122,22 +122,27 @@ def replayed_steps(
 ) -> Iterator[Step]:
     """Each step of a run, made again from what `read_journal` gave. Raises UserError."""
     model = opening.unpack_model(path)
-    decoding = decoder = relearning = None
+    decoding = relearning = None
+    decoders: list[_FailingAsLive] = []
     if model:
         model.info.check_signal(recording.info, str(path))
         decoding = model.decoding(registry, *paradigms)
         if lessons := lessons_applied(pages):
             relearning = Relearning(model, registry, decoding.decoder, lessons)
             decoding = replace(decoding, on_window=relearning.see)
-        decoder = _Relived(decoding.decoder)
-        decoding = replace(decoding, decoder=decoder)
+        inputs = (decoding, *decoding.inputs)
+        decoders = [_FailingAsLive(each.decoder) for each in inputs]
+        main, *further = (
+            replace(each, decoder=d) for each, d in zip(inputs, decoders, strict=True)
+        )
+        decoding = replace(main, inputs=tuple(further))
     engine = Engine(recording.info, opening.rules, decoding)
-    return _steps(engine, decoder, relearning, recording, pages)
+    return _steps(engine, decoders, relearning, recording, pages)
 
 
 def _steps(
     engine: Engine,
-    decoder: _Relived | None,
+    decoders: Sequence[_FailingAsLive],
     relearning: Relearning | None,
     recording: Recording,
     pages: Sequence[Page],
@@ -145,11 +150,12 @@ def _steps(
     taken = 0
     for page in pages:
         # Each sample that completed a failed step is fed alone.
-        failed = set(recording.times_s.searchsorted(page.failures_s).tolist())
-        cuts = [(index + side, None) for index in failed for side in (0, 1)]
+        failures = [*((time_s, 0) for time_s in page.failures_s), *page.further_failures]
+        failed = {(int(recording.times_s.searchsorted(t)), number) for t, number in failures}
+        cuts = [(index + side, None) for index, _ in failed for side in (0, 1)]
         for until, event in sorted([*page.events, *cuts, (page.samples, None)], key=itemgetter(0)):
-            if decoder:
-                decoder.failing = taken in failed
+            for number, decoder in enumerate(decoders):
+                decoder.failing = (taken, number) in failed
             yield from engine.feed(
                 recording.samples[:, taken:until], recording.times_s[taken:until]
             )
