@@ -30,12 +30,16 @@ class StoredCleaner(Schema):
         except UserError:
             raise
         except Exception as error:
-            detail = "its options differ" if isinstance(error, ValidationError) else repr(error)
-            raise UserError(
-                f"The model does not work with the installed cleaner '{self.use}': {detail}.",
-                "Train it again.",
-            ) from None
+            raise does_not_work("The model", f"cleaner '{self.use}'", error) from None
         return cleaner
+
+
+def does_not_work(model: str, plugin: str, error: Exception) -> UserError:
+    """The error for a model from which an installed plugin could not be restored."""
+    detail = "its options differ" if isinstance(error, ValidationError) else repr(error)
+    return UserError(
+        f"{model} does not work with the installed {plugin}: {detail}.", "Train it again."
+    )
 
 
 def state_of(treatment: Treatment) -> dict[str, Any]:

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from bcihub.api import Cleaner, Decoder, Design, Paradigm, Schema, StreamInfo, Task, UserError
 from bcihub.api.names import channel_name
@@ -17,13 +18,13 @@ from bcihub.engine.deciding import checked_probabilities
 from bcihub.engine.engine import Decoding
 from bcihub.engine.levels import Baseline
 from bcihub.engine.rules import HUB, Route, Rules
-from bcihub.model.cleaning import StoredCleaner, covariances_in
+from bcihub.model.cleaning import StoredCleaner, covariances_in, does_not_work
 from bcihub.model.dead_zones import with_dead_zone
 from bcihub.model.operating_point import OperatingPoint, Tried
 from bcihub.model.summary import Summary
 from bcihub.model.thresholds import Thresholds
 from bcihub.profile import Profile
-from bcihub.recordings.channels import same_rate
+from bcihub.recordings.channels import MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ, same_rate
 
 VERSION = 2
 
@@ -50,10 +51,10 @@ class ModelInfo(Schema):
     design: Design
     decoder: str
     decoder_options: dict[str, Any] = {}
-    rate_hz: float = Field(ge=50, le=20_000)
+    rate_hz: float = Field(ge=MIN_RATE_HZ, le=MAX_RATE_HZ)
     #: The channels that the decoder needs, and all those watched for artifacts.
-    channels: tuple[str, ...] = Field(min_length=1, max_length=512)
-    watched: tuple[str, ...] = Field(min_length=1, max_length=512)
+    channels: tuple[str, ...] = Field(min_length=1, max_length=MAX_CHANNELS)
+    watched: tuple[str, ...] = Field(min_length=1, max_length=MAX_CHANNELS)
     baseline: Baseline | None = None
     operating_points: tuple[OperatingPoint, ...] = ()
     fitted: dict[str, Any] = {}
@@ -144,6 +145,10 @@ class Model:
                 return f"it was not trained for the input '{each.paradigm.name}' as that is now"
         return self.info.misfit(profile)
 
+    def with_info(self, **fields: Any) -> "Model":
+        """This model with other values for some fields of its `info`."""
+        return replace(self, info=self.info.model_copy(update=fields))
+
     def for_input(self, further: Profile) -> "Model | None":
         """The model that fits one of a profile's further inputs, if there is one."""
         return next((each for each in self.inputs if each.info.misfit(further) is None), None)
@@ -166,12 +171,8 @@ class Model:
         except UserError:
             raise
         except Exception as error:
-            detail = "its options differ" if isinstance(error, ValidationError) else repr(error)
-            raise UserError(
-                f"The model {self.path or ''} does not work with the installed decoder "
-                f"'{info.decoder}': {detail}.",
-                "Train it again.",
-            ) from None
+            model = f"The model {self.path or ''}"
+            raise does_not_work(model, f"decoder '{info.decoder}'", error) from None
         return decoder
 
     def cleaners(self, registry: Registry) -> list[Cleaner]:
@@ -201,6 +202,11 @@ def make_decoder(profile: Profile, channels: tuple[str, ...], rate_hz: float) ->
     use, task = profile.decoder, Task(profile.design, channels, rate_hz)
     picked = tuple(use.plugin(use.options, task).pick_channels())
     return use.plugin(use.options, replace(task, channels=picked))
+
+
+def creation_time() -> str:
+    """The present moment, as `ModelInfo.created` has it."""
+    return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
 def describe(profile: Profile, decoder: Decoder, watched: tuple[str, ...]) -> ModelInfo:

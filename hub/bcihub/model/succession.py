@@ -1,7 +1,6 @@
 """Whether a new model takes the place of the one in use."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 
 from bcihub.api.files import dated_name
@@ -21,11 +20,15 @@ _SAME_CAP_SHARE = 0.75
 
 def with_its_place(profile: Profile, model: Model) -> tuple[Model, Path]:
     """Where a newly trained model is saved: where runs find it, or else aside, saying why."""
-    old, folder = model_in_use(profile), profile.models_folder
-    if why := old and why_not_in_place_of(old, model):
-        model = replace(model, info=model.info.model_copy(update={"set_aside_because": why}))
-        folder /= SET_ASIDE
-    return model, folder / (dated_name(profile.decoder.name) + SUFFIX)
+    old = model_in_use(profile)
+    why_aside = why_not_in_place_of(old, model) if old else None
+    return placed(profile, model, profile.decoder.name, why_aside)
+
+
+def placed(profile: Profile, model: Model, name: str, why_aside: str | None) -> tuple[Model, Path]:
+    """The model with the reason for setting it aside, if there is one, and the path to save at."""
+    folder = profile.models_folder / SET_ASIDE if why_aside else profile.models_folder
+    return model.with_info(set_aside_because=why_aside or ""), folder / (dated_name(name) + SUFFIX)
 
 
 def why_not_in_place_of(old: Model, new: Model) -> str | None:

@@ -1,6 +1,8 @@
 """How training went, as a model keeps it for the pilot and the coach."""
 
-from bcihub.api import Schema
+import numpy as np
+
+from bcihub.api import Decoder, Schema
 
 
 class Curves(Schema):
@@ -37,3 +39,8 @@ class Summary(Schema):
     def control_shown(self) -> bool:
         """Whether the accuracy is above what guessing can reach."""
         return self.cv_balanced_accuracy > self.chance_limit
+
+
+def patterns_of(decoder: Decoder) -> dict[str, tuple[float, ...]]:
+    """A fitted decoder's scalp patterns, as `Summary.patterns` keeps them."""
+    return {name: tuple(np.nan_to_num(each).tolist()) for name, each in decoder.patterns().items()}

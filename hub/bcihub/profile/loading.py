@@ -14,22 +14,21 @@ from bcihub.api import (
     Document,
     Driver,
     Game,
-    Menu,
     Paradigm,
     Stimulator,
     UserError,
     plain_name,
     suggest,
 )
-from bcihub.api.actuator import why_no_alert
 from bcihub.api.document import DocumentError
 from bcihub.discovery import Registry
 from bcihub.discovery.registry import kind_of
 from bcihub.engine.markers import event_key, event_meaning
-from bcihub.engine.rules import HUB, MAIN, Route
+from bcihub.engine.rules import HUB, Route
+from bcihub.profile.consistency import check_consistency
 from bcihub.profile.inputs import check_beside
+from bcihub.profile.mapping import Place as Place
 from bcihub.profile.mapping import read_routes
-from bcihub.profile.photosensitive import FlickerRefused
 from bcihub.profile.profile import ConfiguredPlugin, P, Profile, find_decoder
 from bcihub.profile.schema import (
     VERSION,
@@ -40,7 +39,6 @@ from bcihub.profile.schema import (
     clashing_names,
 )
 
-Place = tuple[str | int, ...]
 #: The keys that the main input and each further one have alike.
 _OneInput = ProfileFile | FurtherInput
 
@@ -67,7 +65,6 @@ class _Loader:
         paradigm, design = self.paradigm(settings, ())
         actuators = self.actuators(settings)
         games = self.games(settings, actuators)
-        self.check_cues(settings)
         main = Profile(
             path=self.document.path,
             text=self.document.text,
@@ -91,13 +88,11 @@ class _Loader:
             with self.at(("inputs", number)):
                 check_beside(inputs[-1], [main, *inputs[:-1]])
         designs = [each.design for each in (main, *inputs)]
-        routes = read_routes(self.document, settings, designs, actuators, games)
+        routes = read_routes(self.document, main, designs)
         events = self.events(settings, designs)
         inputs = [replace(each, routes=_routes_of(each, routes), events=events) for each in inputs]
         profile = replace(main, routes=routes, events=events, inputs=tuple(inputs))
-        self.check_alert(profile)
-        self.check_hidden(profile)
-        self.check_flicker(profile)
+        check_consistency(self.document, profile)
         return profile
 
     def further_input(self, main: Profile, value: Any, place: Place) -> Profile:
@@ -129,48 +124,6 @@ class _Loader:
             design = paradigm.make().design()
         self.check_thresholds(settings, design, base)
         return paradigm, design
-
-    def check_alert(self, profile: Profile) -> None:
-        if (alert := profile.settings.alarm.send) is None:
-            return
-        name, place = alert.actuator, ("alarm", "send")
-        if name not in profile.actuators:
-            cause = f"'{name}' is not listed under 'actuators'."
-            hint = suggest(name, profile.actuators) if profile.actuators else "Add it there."
-            raise self.document.error((*place, "actuator"), cause, hint)
-        actuator = profile.actuators[name].make()
-        if actuator.action(alert.action) is None:
-            cause = f"'{name}' has no action '{alert.action}'."
-            hint = suggest(alert.action, [each.name for each in actuator.actions()])
-            raise self.document.error((*place, "action"), cause, hint)
-        why = why_no_alert(actuator, alert.action)
-        if why or any(route.target == name for route in profile.routes):
-            raise self.document.error(
-                place,
-                f"'{name}' cannot send the alert, as {why or 'an intent is mapped to it'}.",
-                "Give the alert an actuator of its own, whose actions are single messages.",
-            )
-
-    def check_hidden(self, profile: Profile) -> None:
-        """A misspelt name would leave the pilot a tile that the coach meant to take away."""
-        names = (*profile.registry.names("game"), MAIN, *profile.settings.modes)
-        for game, use in profile.games.items():
-            for name in use.options.hide if isinstance(use.options, Menu.Options) else ():
-                if name not in map(plain_name, names):
-                    cause = f"'{name}' is neither a game nor a mode."
-                    raise self.document.error(("games", game, "hide"), cause, suggest(name, names))
-
-    def check_flicker(self, profile: Profile) -> None:
-        """The last check, so that its error also means that all the rest is valid."""
-        stimulators = (each.stimulator for each in profile.every_input)
-        visual = [each.name for each in stimulators if each and each.plugin.visual]
-        if profile.settings.photosensitive and visual:
-            error = self.document.error(
-                ("photosensitive",),
-                f"this pilot is photosensitive, and '{visual[0]}' flickers or flashes.",
-                "Use imagery (mi), touch (tactile) or sound (auditory).",
-            )
-            raise FlickerRefused(error.cause, error.remedy, error.place)
 
     @contextmanager
     def at(self, place: Place) -> Iterator[None]:
@@ -299,18 +252,6 @@ class _Loader:
                     f"'{intent}' is not one of the intents.",
                     suggest(intent, design.intents),
                 )
-
-    def check_cues(self, settings: ProfileFile) -> None:
-        cues = settings.calibration.cues
-        if cues == "arrows":
-            return
-        able = [name for name, game in self.registry.working(Game).items() if game.gives_cues]
-        if cues not in able:
-            raise self.document.error(
-                ("calibration", "cues"),
-                f"'{cues}' cannot give cues.",
-                suggest(cues, ["arrows", *able]),
-            )
 
     def events(self, settings: ProfileFile, designs: Sequence[Design]) -> dict[str, str]:
         meanings: dict[str, str] = {}

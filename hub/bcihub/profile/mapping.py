@@ -6,23 +6,24 @@ from collections.abc import Iterator, Mapping, Sequence
 from bcihub.api import Action, Actuator, Design, Document, Game, plain_name, suggest
 from bcihub.api.commands import UNDO, find_action
 from bcihub.engine.rules import HUB, MAIN, MODE, AxisSettings, Push, Route, Trigger, hub_actions
-from bcihub.profile.profile import ConfiguredPlugin
-from bcihub.profile.schema import ProfileFile, clashing_names
+from bcihub.profile.profile import ConfiguredPlugin, Profile
+from bcihub.profile.schema import MappingSection, clashing_names
 
+#: The keys that lead to one value in a profile.
 Place = tuple[str | int, ...]
 
 
 def read_routes(
-    document: Document,
-    settings: ProfileFile,
-    designs: Sequence[Design],
-    actuators: Mapping[str, ConfiguredPlugin[Actuator]],
-    games: Mapping[str, ConfiguredPlugin[Game]],
+    document: Document, profile: Profile, designs: Sequence[Design]
 ) -> tuple[Route, ...]:
-    """Every route of every mode. Raises UserError, also where the pilot could be trapped."""
+    """Every route of every mode, for a profile that has none yet, and the designs of its inputs.
+
+    Raises UserError, also where the pilot could be trapped.
+    """
+    settings = profile.settings
     if twice := clashing_names([MAIN, *settings.modes]):
         raise document.error(("modes", twice), f"the name '{twice}' is taken.", "Rename the mode.")
-    reader = _Reader(document, designs, actuators, games, settings)
+    reader = _Reader(document, profile, designs)
     routes = [*reader.routes(MAIN, settings.mapping, ("mapping",))]
     for mode, mapping in settings.modes.items():
         routes += reader.routes(plain_name(mode), mapping, ("modes", mode))
@@ -33,6 +34,17 @@ def read_routes(
             for each in routes
             if each.mode == MAIN and each.to_hub and each.trigger not in own
         ]
+    _check_ways_back(document, profile, routes)
+    axes = {plain_name(each.action) for each in routes if each.axis}
+    for name in settings.control.axes:
+        if axes and name not in axes:
+            place = ("control", "axes", name)
+            raise document.error(place, f"no axis '{name}' is mapped.", suggest(name, sorted(axes)))
+    return tuple(routes)
+
+
+def _check_ways_back(document: Document, profile: Profile, routes: Sequence[Route]) -> None:
+    """The pilot must be able to wake from standby, and to get from each mode to the main one."""
     for mode in {each.mode for each in routes}:
         actions = {each.action for each in routes if each.to_hub and each.mode == mode}
         if "standby" in actions and "wake" not in actions:
@@ -47,21 +59,16 @@ def read_routes(
         if r.to_hub and r.action.startswith(MODE)
     ]
     # An actuator that announces modes also leads out of them.
-    returning = {MAIN, *announced_modes(actuators)}
-    for _ in settings.modes:
+    returning = {MAIN, *announced_modes(profile.actuators)}
+    for _ in profile.settings.modes:
         returning |= {mode for mode, goal in switches if goal in returning}
-    for mode in settings.modes:
+    for mode in profile.settings.modes:
         if plain_name(mode) not in returning:
             raise document.error(
                 ("modes", mode),
                 f"the pilot could never leave the mode '{mode}'.",
                 "Under its 'hub:', map an intent to 'mode main'.",
             )
-    axes = {plain_name(each.action) for each in routes if each.axis}
-    for name in settings.control.axes.keys() - axes if axes else ():
-        place = ("control", "axes", name)
-        raise document.error(place, f"no axis '{name}' is mapped.", suggest(name, axes))
-    return tuple(routes)
 
 
 def announced_modes(actuators: Mapping[str, ConfiguredPlugin[Actuator]]) -> set[str]:
@@ -72,28 +79,20 @@ def announced_modes(actuators: Mapping[str, ConfiguredPlugin[Actuator]]) -> set[
 class _Reader:
     """Reads the lines of one mapping at a time, against the intents and the targets' actions."""
 
-    def __init__(
-        self,
-        document: Document,
-        designs: Sequence[Design],
-        actuators: Mapping[str, ConfiguredPlugin[Actuator]],
-        games: Mapping[str, ConfiguredPlugin[Game]],
-        settings: ProfileFile,
-    ) -> None:
+    def __init__(self, document: Document, profile: Profile, designs: Sequence[Design]) -> None:
         self.document = document
         #: The design that each intent belongs to.
         self.owners = {name: design for design in designs for name in design.intents}
         # With no intents of its own, the main input fires the names of a game's choices.
         self.main = designs[0]
-        self.modes = [*map(plain_name, settings.modes)]
-        self.axes = settings.control.axes
+        self.modes = [*map(plain_name, profile.settings.modes)]
+        self.installed_games = profile.registry.names("game")
+        self.axes = profile.settings.control.axes
         self.targets: dict[str, Actuator | Game | None] = {HUB: None}
-        self.targets |= {name: use.make() for name, use in games.items()}
-        self.targets |= {name: use.make() for name, use in actuators.items()}
+        self.targets |= {name: use.make() for name, use in profile.games.items()}
+        self.targets |= {name: use.make() for name, use in profile.actuators.items()}
 
-    def routes(
-        self, mode: str, mapping: Mapping[str, Mapping[str, str | list[str]]], base: Place
-    ) -> Iterator[Route]:
+    def routes(self, mode: str, mapping: MappingSection, base: Place) -> Iterator[Route]:
         if twice := clashing_names([*mapping]):
             raise self.document.error((*base, twice), f"'{twice}' is given twice.", "Keep one.")
         for written, lines in mapping.items():
@@ -152,10 +151,10 @@ class _Reader:
         raise self.document.error(
             place,
             f"'{written}' is neither an installed game nor listed under 'actuators'.",
-            suggest(written, dict.fromkeys([*self.targets, "race", "wheelchair", "board"])),
+            suggest(written, dict.fromkeys([*self.targets, *self.installed_games])),
         )
 
-    def trigger(self, written: str, place: Place) -> tuple[tuple[str, ...], bool]:
+    def trigger(self, written: str, place: Place) -> Trigger:
         """Read `feet`, `left_hand then right_hand` or `hold feet`."""
         if plain_name(written) in self.owners:
             return (plain_name(written),), False

@@ -188,7 +188,7 @@ class FurtherInput(Schema):
 
 
 #: Per game or actuator: each trigger's action, or list of actions.
-Mapping = dict[str, dict[str, str | list[str]]]
+MappingSection = dict[str, dict[str, str | list[str]]]
 
 
 class ProfileFile(Schema):
@@ -225,8 +225,12 @@ class ProfileFile(Schema):
         [], max_length=32, description="The devices. Two of one kind each need an 'id'."
     )
     alarm: AlarmSettings = Field(AlarmSettings(), description="When a carer is called.")
-    mapping: Mapping = Field({}, description="What each intent does in each game and device.")
-    modes: dict[str, Mapping] = Field({}, description="Other mappings to switch to, by name.")
+    mapping: MappingSection = Field(
+        {}, description="What each intent does in each game and device."
+    )
+    modes: dict[str, MappingSection] = Field(
+        {}, description="Other mappings to switch to, by name."
+    )
     games: dict[str, dict[str, Any]] = Field({}, description="Each game's options, by its name.")
     recording: ForeignRecordings = Field(
         ForeignRecordings(), description="How to read recordings that were made elsewhere."

@@ -1,4 +1,4 @@
-"""Recordings: every format is mended here in the same way, and the hub's own is written."""
+"""Recordings: every format is brought into one form here, and the hub's own is written."""
 
 from bcihub.recordings.channels import eeg_layout
 from bcihub.recordings.opening import open_recording

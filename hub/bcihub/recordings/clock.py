@@ -21,7 +21,7 @@ _SAME_S = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
+class RegularClock:
     """Times from 0 for each sample, and the markers on the same clock."""
 
     times_s: Array
@@ -30,9 +30,9 @@ class Timeline:
     warnings: list[str]
 
 
-def mend_clock(
+def regular_clock(
     stamps: Array, rate_hz: float, markers: Sequence[Marker] = (), counter: Array | None = None
-) -> Timeline:
+) -> RegularClock:
     """Regular times for `stamps`. `rate_hz` is the nominal rate, or 0 if none is stated.
 
     `counter` is the amplifier's own count of samples, which shows losses that jitter would hide.
@@ -71,7 +71,7 @@ def mend_clock(
     # A marker that carries one sample's stamp stays with that sample.
     marked = np.where(rows >= 0, times_s[rows], marked)
     moved = [Marker(float(at), each.text) for at, each in zip(marked, markers, strict=True)]
-    return Timeline(times_s, rate_hz, moved, warnings)
+    return RegularClock(times_s, rate_hz, moved, warnings)
 
 
 def _rows_of(markers: Sequence[Marker], stamps: Array) -> NDArray[np.intp]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from bcihub.api import Array, Recording, UserError
 from bcihub.api.files import move
-from bcihub.recordings.clock import mend_clock
+from bcihub.recordings.clock import regular_clock
 from bcihub.recordings.events import within
 from bcihub.recordings.units import microvolt_factor
 
@@ -76,7 +76,7 @@ def _continuous(recording: Recording, warnings: list[str]) -> _Continuous:
     """
     info, times_s = recording.info, recording.times_s
     # The hub's own recordings still have the jitter of their stamps.
-    steps = np.diff(mend_clock(times_s, info.rate_hz).times_s)
+    steps = np.diff(regular_clock(times_s, info.rate_hz).times_s)
     steps /= np.median(steps) if steps.size else 1
     longest = _LONGEST_GAP_S * info.rate_hz
     if np.any(steps > longest):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bcihub.api import Array, Recording, UserError
-from bcihub.recordings.clock import mend_clock
+from bcihub.recordings.clock import regular_clock
 from bcihub.recordings.units import PLAUSIBLE_UV, amplitude
 
 # Past this share of its samples at the very top or bottom, a channel is railed.
@@ -26,7 +26,7 @@ def _regular_times_s(recording: Recording) -> Array:
     """The hub's own recordings keep their source's stamps, whose jitter and bursts are no loss."""
     if recording.journal:
         with contextlib.suppress(UserError), np.errstate(all="ignore"):
-            return mend_clock(recording.times_s, recording.info.rate_hz).times_s
+            return regular_clock(recording.times_s, recording.info.rate_hz).times_s
     return recording.times_s
 
 

@@ -1,4 +1,4 @@
-"""Opens a file with the reader that takes it, and mends what the reader found."""
+"""Opens a file with the reader that takes it, and brings what that found into one form."""
 
 import contextlib
 import math
@@ -13,7 +13,7 @@ from bcihub.discovery import Registry
 from bcihub.dsp import TriggerLine
 from bcihub.recordings import channels, events
 from bcihub.recordings.bids import bids_channel_types, bids_events
-from bcihub.recordings.clock import Timeline, mend_clock
+from bcihub.recordings.clock import RegularClock, regular_clock
 from bcihub.recordings.health import electrode_warnings, health_warnings
 from bcihub.recordings.units import microvolt_factor
 
@@ -45,12 +45,12 @@ def open_recording(
             channels.check_rate(found.info.rate_hz)
             electrodes = electrode_warnings(found.info.channels, found.samples)
             return replace(found, warnings=(*found.warnings, *electrodes))
-        mended = _mend(found, path, labels, unit, rate_hz)
+        recording = _standardised(found, path, labels, unit, rate_hz)
         if only_to_look:
-            return mended
-        channels.check_rate(mended.info.rate_hz)
-    markers = events.within(mended.markers, mended.times_s, 1 / mended.info.rate_hz)
-    return replace(mended, markers=markers)
+            return recording
+        channels.check_rate(recording.info.rate_hz)
+    markers = events.within(recording.markers, recording.times_s, 1 / recording.info.rate_hz)
+    return replace(recording, markers=markers)
 
 
 @contextlib.contextmanager
@@ -116,7 +116,7 @@ def _read(path: Path, registry: Registry, stream: str) -> Recording:
     return found
 
 
-def _mend(
+def _standardised(
     found: Recording, path: Path, labels: Sequence[str], unit: str | None, rate_hz: float | None
 ) -> Recording:
     """What a reader found, with only its EEG, in µV, on a regular clock and with all its events."""
@@ -127,7 +127,7 @@ def _mend(
     counter = next((values for name, values in columns if channels.is_counter(name)), None)
     stated_hz = found.info.rate_hz if 0 < found.info.rate_hz < math.inf else 0.0
     markers = [each for each in found.markers if math.isfinite(each.time_s)]
-    clock = mend_clock(found.times_s, stated_hz or rate_hz or 0.0, markers, counter)
+    clock = regular_clock(found.times_s, stated_hz or rate_hz or 0.0, markers, counter)
     warnings += clock.warnings
     if rate_hz and stated_hz and not math.isclose(rate_hz, stated_hz):
         warnings.append(f"The file's own rate, {stated_hz:g} Hz, was used and not {rate_hz:g} Hz.")
@@ -145,14 +145,14 @@ def _mend(
     factor, doubt = microvolt_factor(samples, clock.rate_hz, found.info.unit, unit)
     samples *= factor
     info = replace(found.info, channels=tidy_names, rate_hz=clock.rate_hz, unit="uV")
-    mended = Recording(info, samples, clock.times_s, every)
+    recording = Recording(info, samples, clock.times_s, every)
     if doubt:
         warnings.append(doubt)
-    return replace(mended, warnings=(*warnings, *health_warnings(mended)))
+    return replace(recording, warnings=(*warnings, *health_warnings(recording)))
 
 
 def _gather_markers(
-    clock: Timeline, path: Path, triggers: list[tuple[str, Array]], warnings: list[str]
+    clock: RegularClock, path: Path, triggers: list[tuple[str, Array]], warnings: list[str]
 ) -> tuple[Marker, ...]:
     """The events from the file's markers, its BIDS table and its trigger channels, merged."""
     sources = [clock.markers, bids_events(path, warnings)]

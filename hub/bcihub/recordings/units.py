@@ -7,6 +7,8 @@ import numpy as np
 from bcihub.api import Array, UserError, suggest
 
 _FACTORS = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
+#: What LSL and XDF call each unit.
+UNIT_WORDS = {"V": "volts", "mV": "millivolts", "uV": "microvolts", "nV": "nanovolts"}
 _JUDGED_S = 2.0
 # Offsets and drift lie below this band, and the mains above it.
 _BAND_HZ = (4.0, 30.0)

@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from bcihub.api import Array, Marker, StreamInfo
+from bcihub.recordings.units import UNIT_WORDS
 
 FORMAT_VERSION = 2
 
@@ -18,12 +19,11 @@ _FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _BOUNDARY, _STREAM_FOOTER
 _EEG, _MARKERS, _JOURNAL = 1, 2, 3
 # XDF's fixed mark, at which a reader can pick up again after damage.
 _BOUNDARY_MARK = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
-_UNITS = {"V": "volts", "mV": "millivolts", "uV": "microvolts", "nV": "nanovolts"}
 _NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass
-class _Tally:
+class _Footer:
     """What a stream's footer says: how many samples it has, and the first and last time."""
 
     count: int = 0
@@ -42,7 +42,7 @@ class XdfWriter:
         self._row = np.dtype(
             [("size", "u1"), ("time", "<f8"), ("values", "<f4", (len(info.channels),))]
         )
-        self._tallies = {stream: _Tally() for stream in (_EEG, _MARKERS, _JOURNAL)}
+        self._footers = {stream: _Footer() for stream in (_EEG, _MARKERS, _JOURNAL)}
         self._failure: OSError | None = None
         self._file = path.open("xb", buffering=0)
         start = b"XDF:" + _chunk(_FILE_HEADER, _xml({"version": "1.0"}))
@@ -82,13 +82,13 @@ class XdfWriter:
         with self._file:
             if self._failure:
                 return
-            for stream, tally in self._tallies.items():
-                footer: dict[str, object] = {
-                    "first_timestamp": tally.first_s,
-                    "last_timestamp": tally.last_s,
-                    "sample_count": tally.count,
+            for stream, footer in self._footers.items():
+                fields: dict[str, object] = {
+                    "first_timestamp": footer.first_s,
+                    "last_timestamp": footer.last_s,
+                    "sample_count": footer.count,
                 }
-                self._write(_chunk(_STREAM_FOOTER, struct.pack("<I", stream) + _xml(footer)))
+                self._write(_chunk(_STREAM_FOOTER, struct.pack("<I", stream) + _xml(fields)))
             os.fsync(self._file.fileno())
 
     def _add_texts(self, stream: int, markers: Sequence[Marker]) -> None:
@@ -101,14 +101,14 @@ class XdfWriter:
     def _add(self, stream: int, times_s: Array | Sequence[float], rows: bytes) -> None:
         if not len(times_s):
             return
-        tally = self._tallies[stream]
-        if not tally.count:
-            tally.first_s = float(times_s[0])
+        footer = self._footers[stream]
+        if not footer.count:
+            footer.first_s = float(times_s[0])
             # All streams share one clock. Other readers expect to be told so.
-            self._write(_chunk(_CLOCK_OFFSET, struct.pack("<Idd", stream, tally.first_s, 0.0)))
+            self._write(_chunk(_CLOCK_OFFSET, struct.pack("<Idd", stream, footer.first_s, 0.0)))
         self._write(_chunk(_SAMPLES, struct.pack("<IBI", stream, 4, len(times_s)) + rows))
-        tally.count += len(times_s)
-        tally.last_s = float(times_s[-1])
+        footer.count += len(times_s)
+        footer.last_s = float(times_s[-1])
 
     def _write(self, data: bytes) -> None:
         if self._failure:
@@ -123,7 +123,7 @@ class XdfWriter:
 
 
 def _headers(info: StreamInfo) -> dict[int, dict[str, object]]:
-    unit = _UNITS.get(info.unit or "", "")
+    unit = UNIT_WORDS.get(info.unit or "", "")
     channels = [{"label": name, "type": "EEG", "unit": unit} for name in info.channels]
     own = {"version": FORMAT_VERSION, "simulated": str(info.simulated).lower(), "name": info.name}
     texts = {"channel_count": 1, "nominal_srate": 0, "channel_format": "string"}

@@ -1,1 +1,1 @@
-"""The event loop: threads, the watchdog, delivery and recording."""
+"""A live run: its source, the control loop, its recording and its replay."""

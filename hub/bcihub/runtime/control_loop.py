@@ -5,20 +5,20 @@ import math
 import queue
 import threading
 from collections import deque
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from bcihub.api import Actuator, Marker, UserError, now_s
 from bcihub.api.errors import in_words
 from bcihub.engine.engine import Step
 from bcihub.engine.events import Event, NewLatches, NewRules, Order, Stall
-from bcihub.engine.rules import HUB, MAIN, MODE
+from bcihub.engine.rules import HUB, MODE
 from bcihub.profile import ConfiguredPlugin
-from bcihub.profile.mapping import announced_modes
 from bcihub.runtime import watchdog
 from bcihub.runtime.connection import Arrival
 from bcihub.runtime.operator import Operator
 from bcihub.runtime.run import Run
+from bcihub.runtime.step_notices import StepNotices
 from bcihub.safety.delivery import CHECK_EVERY_S
 from bcihub.safety.devices import Devices
 from bcihub.safety.interlock import HEARTBEAT_S
@@ -79,13 +79,12 @@ class ControlLoop:
         self._interruptions = self._dropped = 0
         #: When the newest sample that was decided on was due, plus the wait for the next burst.
         self._due_s = -math.inf
-        self._bursts_bar_devices = False
         self._halted = True
         #: The mode that an actuator last asked for, and whether the run has yet to hear of it.
         self._announced: str | None = None
         self._announced_anew = False
-        self._missing: tuple[str, ...] = ()
-        self._faulty = self._working = self._abandoned = False
+        self._notices = StepNotices(self.report)
+        self._working = self._abandoned = False
         self._failure: str | None = None
         self._closing = threading.Event()
         self._control = threading.Thread(target=self._control_on, name="control", daemon=True)
@@ -194,7 +193,9 @@ class ControlLoop:
             self._check_age(item)
         self._follow_interlock(self.run)
         if self._announced_anew:
-            self._follow_announcement(self.run)
+            self._announced_anew = False
+            if mode := self.run.mode_after(self._announced):
+                self._handle(self.run, Order(action=MODE + mode))
         if isinstance(item, Arrival):
             self._feed(self.run, item)
         elif isinstance(item, Marker):
@@ -205,17 +206,14 @@ class ControlLoop:
     def _switch(self, switch: _Switch) -> None:
         self.run = switch.run
         self._outbox.clear()
-        self._missing = ()
+        self._notices.start_run()
         self._announced_anew = self._announced is not None
         self._handle(switch.run, Order(action="wait"))
         switch.done.set()
 
     def _follow_bursts(self, run: Run, arrival: Arrival) -> None:
         """Between bursts a lost signal cannot be seen, so devices need the profile's consent."""
-        barred = arrival.burst_s > run.profile.settings.signal.longest_burst_s
-        if barred != self._bursts_bar_devices:
-            self._bursts_bar_devices = barred
-            self._interlock.bar_devices(barred)
+        self._interlock.bar_devices(arrival.burst_s > run.profile.settings.signal.longest_burst_s)
 
     def _check_age(self, arrival: Arrival) -> None:
         """Have a backlog latched before the engine sees it, so that it decides nothing on it."""
@@ -236,14 +234,6 @@ class ControlLoop:
     def _announce(self, mode: str) -> None:
         self._announced, self._announced_anew = mode, True
         self._inbox.put(_Nudge())
-
-    def _follow_announcement(self, run: Run) -> None:
-        self._announced_anew = False
-        if any(route.mode == self._announced for route in run.profile.routes):
-            self._handle(run, Order(action=f"{MODE}{self._announced}"))
-        elif run.mode in announced_modes(run.profile.actuators):
-            # The mode of the task before must not go on, as the pilot may have no way out of it.
-            self._handle(run, Order(action=MODE + MAIN))
 
     def _handle(self, run: Run, event: Event) -> None:
         # By the signal's age, as a game's request may have waited behind a backlog.
@@ -273,7 +263,7 @@ class ControlLoop:
                     self._interlock.order(command.action, "pilot")
             elif command.target in run.profile.actuators:
                 self._interlock.send(command, deadline_s)
-                if self._bursts_bar_devices and self.devices.names:
+                if self._interlock.devices_barred:
                     self.report(_BARRED_BY_BURSTS)
         if step.halted and not self._halted:
             self.devices.make_safe()
@@ -283,26 +273,13 @@ class ControlLoop:
         self._interlock.show(frame, deadline_s)
         self._halted = step.halted
         self._watchdog.had_control |= not step.halted
-        self._tell_of(step)
+        self._notices.see(step)
+        if len(self._outbox) == _OUTBOX:
+            self.report("The window cannot keep up, and misses some decisions.")
         self._outbox.append((step, deadline_s))
         self._operator.see_step(step)
         if self._virtual and step.commands:
             self.devices.wait_until_idle()
-
-    def _tell_of(self, step: Step) -> None:
-        # A decoder that keeps failing may word it differently at every step.
-        if step.fault and not self._faulty:
-            self.report(step.fault)
-        self._faulty = step.fault is not None
-        if step.missing != self._missing and not step.halted:
-            self.report(_of_electrodes(self._missing, step), again=True)
-            self._missing = step.missing
-        if step.bridged:
-            self.report("Some samples were lost. Short gaps are bridged.")
-        if step.held_too_long:
-            self.report("A hold reached its longest time, and was released. Rest, then hold again.")
-        if len(self._outbox) == _OUTBOX:
-            self.report("The window cannot keep up, and misses some decisions.")
 
     def _on_lapse(self, reason: str) -> bool:
         if reason == watchdog.SIGNAL_LOST:
@@ -324,14 +301,3 @@ class ControlLoop:
                     run.mark(item)
                 elif isinstance(item, Arrival) and item.times_s.size:
                     run.keep(item)
-
-
-def _of_electrodes(missing_before: Sequence[str], step: Step) -> str:
-    """Says which electrodes are in use again, and which ones control is doing without."""
-    back = [name for name in missing_before if name not in step.missing]
-    sentences = [f"Electrode {name} is good again, and back in use." for name in back]
-    if step.missing:
-        sentences.append(f"Carrying on without {', '.join(step.missing)}: check the contact.")
-    if step.devices_barred:
-        sentences.append("Devices stay safe meanwhile, as 'signal: carry_on:' is not set.")
-    return " ".join(sentences)

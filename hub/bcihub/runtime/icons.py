@@ -14,6 +14,7 @@ from bcihub.api.errors import in_words
 from bcihub.api.files import write_atomic
 from bcihub.profile import Profile
 from bcihub.store import pilots
+from bcihub.store.profiles import is_stored
 from bcihub.store.settings import settings_path
 
 # Where the data is, and how LSL is set up, must be the same from an icon as from here.
@@ -33,8 +34,7 @@ def make_icons(profile: Profile | None = None) -> list[Path]:
             made = [_icon("bcihub-console", "Open the coach's console", None)]
             if profile:
                 # A stored pilot goes by their folder, so that the icon follows the set-up in use.
-                is_stored = profile.path.resolve().parent == profile.folder
-                place = profile.folder if is_stored else profile.path.resolve()
+                place = profile.folder if is_stored(profile) else profile.path.resolve()
                 name = pilots.safe_name(profile.pilot).title()
                 made.append(_icon(f"{name}-home", "Open the pilot's home screen", place))
     except Exception as error:

@@ -42,7 +42,7 @@ class Operator:
         self._unspoken: deque[str] = deque(maxlen=200)
         self._said_s: dict[str, float] = {}
         self._commands: deque[Command] = deque(maxlen=12)
-        self._blocks: deque[tuple[float, str]] = deque(maxlen=12)
+        self._vetoes: deque[tuple[float, str]] = deque(maxlen=12)
         self._samples: deque[Array] = deque()
         self._sample_count = 0
         self._info: StreamInfo | None = None
@@ -110,7 +110,7 @@ class Operator:
             self._listened_s += 0.0 if step.frame.blocked else elapsed_s
         self._commands.extend(each for each in step.commands if each.phase != "move")
         if step.frame.blocked and not (before and before.frame.blocked == step.frame.blocked):
-            self._blocks.append((step.frame.time_s, step.frame.blocked))
+            self._vetoes.append((step.frame.time_s, step.frame.blocked))
 
     def see_samples(self, info: StreamInfo, samples: Array) -> None:
         """Keep the newest samples, for the traces in `status`."""
@@ -149,7 +149,7 @@ class Operator:
             "missing": list(step.missing),
             "quality": dict(step.frame.quality),
             "commands": [vars(command) for command in self._commands.copy()],
-            "blocks": [{"time_s": t, "reason": reason} for t, reason in self._blocks.copy()],
+            "blocks": [{"time_s": t, "reason": reason} for t, reason in self._vetoes.copy()],
             "trace_s": _TRACE_S,
             "traces": self._traces(self._info),
         }

@@ -3,8 +3,7 @@
 from typing import Literal
 
 from bcihub.api import Chunk, StreamInfo, import_pylsl, now_s
-
-_UNITS = {"V": "volts", "mV": "millivolts", "uV": "microvolts", "nV": "nanovolts", None: ""}
+from bcihub.recordings.units import UNIT_WORDS
 
 
 class Outlets:
@@ -17,7 +16,7 @@ class Outlets:
         eeg = pylsl.StreamInfo(name, "EEG", len(info.channels), info.rate_hz, "double64", source_id)
         eeg.set_channel_labels(list(info.channels))
         eeg.set_channel_types("EEG")
-        eeg.set_channel_units(_UNITS[info.unit])
+        eeg.set_channel_units(UNIT_WORDS.get(info.unit or "", ""))
         if info.simulated:
             eeg.desc().append_child_value("simulated", "true")
         self.markers_name = f"{name}-markers"

@@ -12,6 +12,7 @@ from bcihub.model.model import rules_for
 from bcihub.profile import Profile
 from bcihub.profile.photosensitive import says_photosensitive
 from bcihub.runtime.control_loop import ControlLoop
+from bcihub.safety.receipts import GoodNews
 from bcihub.store.profiles import parse_profile
 
 _LOOK_EVERY_S = 0.1
@@ -53,7 +54,7 @@ class Reloader:
                     edited = self._edited(seen)
                     with self._shaping:
                         self._written, self.profile = edited, self._shape(edited)
-                    self._loop.report("The edited profile is in use.", again=True)
+                    self._loop.report(GoodNews("The edited profile is in use."), again=True)
             except Exception as error:
                 self._loop.report(f"The last good profile stays in use. {in_words(error)}")
             # At every look, as a run may have been in the making during the edit.

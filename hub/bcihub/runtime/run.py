@@ -10,10 +10,12 @@ from bcihub.api.files import dated_name
 from bcihub.engine import markers
 from bcihub.engine.engine import Engine, Step
 from bcihub.engine.events import Event, Learned, OutcomeShown, Presented, Stall, Taught
+from bcihub.engine.rules import MAIN
 from bcihub.engine.state import Latches
 from bcihub.model.learning import Lesson
 from bcihub.model.model import Model, rules_for
 from bcihub.profile import Profile
+from bcihub.profile.mapping import announced_modes
 from bcihub.runtime.connection import Arrival
 from bcihub.runtime.journal import Opening
 from bcihub.runtime.recorder import Recorder
@@ -59,10 +61,12 @@ class Run:
         """The engine's copy of the interlock's latches."""
         return self._engine.state.latches
 
-    @property
-    def mode(self) -> str:
-        """The mode of the mapping that is in use."""
-        return self._engine.state.mode
+    def mode_after(self, announced: str | None) -> str | None:
+        """The mode to go into when an actuator asks for this one. None means to stay."""
+        if any(route.mode == announced for route in self.profile.routes):
+            return announced
+        # The mode of the task before must not go on, as the pilot may have no way out of it.
+        return MAIN if self._engine.state.mode in announced_modes(self.profile.actuators) else None
 
     def keep(self, arrival: Arrival) -> tuple[Array, Array]:
         """Record samples. Returns them as the file will give them back, for the engine."""

@@ -31,7 +31,7 @@ class _UsualLag:
 
 
 class Timeline:
-    """Mends the stamps of one connection, and works out how late its samples are.
+    """Corrects the stamps of one connection, and works out how late its samples are.
 
     Samples are late if both their stamps and their count have fallen behind the hub's clock. Stamps
     alone fall behind with a slow clock, and the count alone when samples are lost.
@@ -78,7 +78,7 @@ class Timeline:
         steps_s = times_s - np.concatenate(([self.last_s], times_s[:-1]))
         self.jumped = False
         if not (steps_s.min() > 0 and steps_s.max() < LONG_GAP_S):
-            times_s = self._mended(stamps, now_s)
+            times_s = self._corrected(stamps, now_s)
         self.last_s = float(times_s[-1])
         self._counted_s += len(stamps) * self._period_s
         # A long wait is no drift, and must not make the backlog behind it look fresh.
@@ -157,7 +157,7 @@ class Timeline:
         self._count_lag = _UsualLag(self._first_lag_s)
         self._counted_s = newest_s - len(stamps) * self._period_s
 
-    def _mended(self, stamps: Array, now_s: float) -> Array:
+    def _corrected(self, stamps: Array, now_s: float) -> Array:
         newest_s = now_s - self._stamp_lag.lag_s
         times_s, last_s = np.empty(len(stamps)), self.last_s
         for i, stamp in enumerate(stamps.tolist()):

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from bcihub.api import now_s
 from bcihub.safety.delivery import CHECK_EVERY_S
 from bcihub.safety.interlock import HEARTBEAT_S, Interlock, Part
+from bcihub.safety.receipts import GoodNews
 
 # A hung thread cannot be ended, so after this long the run is. This also bounds the inbox.
 GIVE_UP_S = 5.0
@@ -84,5 +85,5 @@ class Watchdog:
         # A source that stutters is named once, but again each time that it costs control.
         again, self.had_control = self.had_control, False
         if self._on_lapse(reason):
-            self._all_clear[part] = _ALL_CLEAR[reason], again
+            self._all_clear[part] = GoodNews(_ALL_CLEAR[reason]), again
             self._report(f"{reason.capitalize()}. Every device is in its safe state.", again)

@@ -9,7 +9,7 @@ from functools import partial
 
 from bcihub.api import Actuator, Command, Frame, now_s
 from bcihub.api.errors import in_words
-from bcihub.safety.receipts import Listeners, Outcome, Receipt
+from bcihub.safety.receipts import GoodNews, Listeners, Outcome, Receipt
 
 #: A call that takes this long counts as a hang.
 HUNG_S = 0.35
@@ -195,7 +195,7 @@ class ActuatorThread:
         self.actuator.open()
         self._reopen_at_s = None
         self.make_safe()
-        self._listeners.report(f"The actuator '{self.name}' is connected again.")
+        self._listeners.report(GoodNews(f"The actuator '{self.name}' is connected again."))
 
 
 def _quietly(call: Callable[[], None]) -> None:

@@ -31,9 +31,11 @@ class Interlock:
         #: None for a part from which no heartbeat is expected just now.
         self._alive_until_s: dict[Part, float | None] = {"engine": None, "window": None}
         self._lapses: dict[Part, str] = {}
-        self._shut = self._barred = False
+        self._shut = False
         self._interruptions = 0
         self.latches = Latches()
+        #: As `bar_devices` last set it.
+        self.devices_barred = False
         #: True once someone has asked for the end. A signal handler may set it, without the lock.
         self.quitting = False
 
@@ -41,7 +43,7 @@ class Interlock:
         """Take charge of these devices. `on_change` is called from any thread; it must not wait."""
         with self._lock:
             self._devices, self._on_change = devices, on_change
-            self._shut = self._barred = False
+            self._shut = self.devices_barred = False
             self._alive_until_s["engine"] = None
 
     def order(self, action: str, by: Who) -> None:
@@ -64,7 +66,7 @@ class Interlock:
     def bar_devices(self, barred: bool) -> None:
         """Keep the devices safe, although games go on, or end that."""
         with self._lock:
-            self._barred = barred
+            self.devices_barred = barred
             self._renew_permit()
 
     def rest(self) -> None:
@@ -140,7 +142,7 @@ class Interlock:
             self._on_change()
 
     def _renew_permit(self) -> None:
-        withdrawn = self._shut or self._barred or self.quitting
+        withdrawn = self._shut or self.devices_barred or self.quitting
         refused = withdrawn or self.latches.why_silent or self.latches.lapse
         alive_s = min(-math.inf if each is None else each for each in self._alive_until_s.values())
         if self._devices:

@@ -11,8 +11,14 @@ from bcihub.engine.state import Latches
 #: "stop" is the emergency stop. Only "rearm" ends it, or its older name "release".
 ORDERS = ("pause", "resume", "stop", "rearm", "release", "wake", "next", "answer", "quit")
 
-_KEYS = {"space": "stop", "r": "rearm", "escape": "quit", "return": "next", "enter": "next"}
-_KEYS["a"] = "answer"
+_KEYS = {
+    "space": "stop",
+    "r": "rearm",
+    "escape": "quit",
+    "return": "next",
+    "enter": "next",
+    "a": "answer",
+}
 _READ_AGAIN_S = 0.2
 
 

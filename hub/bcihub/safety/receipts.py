@@ -22,6 +22,10 @@ class Receipt:
     command: Command | None = None
 
 
+class GoodNews(str):
+    """A notice that says only that something is well, or well again. Others are warnings."""
+
+
 @dataclass(frozen=True)
 class Listeners:
     """Where news from devices goes. Each is called from any thread, and must not wait."""

@@ -1,1 +1,1 @@
-"""Fitting, validation, scores and the model file."""
+"""Fitting, validation and scores."""

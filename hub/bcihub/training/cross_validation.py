@@ -20,7 +20,7 @@ from bcihub.training.prepared import PreparedRun, TrialInRun, prepare, recleaned
 from bcihub.training.progress import Progress, nth_of, part_of
 from bcihub.training.sources import Source
 from bcihub.training.trials import lacking_trials
-from bcihub.training.validation import Listener, Track, follow
+from bcihub.training.validation import NotingParadigm, Track, follow
 
 _FEWEST_TRIALS = 3
 
@@ -80,7 +80,7 @@ def cross_validate(
         for i, run in enumerate(tested_runs):
             unseen = [each.trial for each in fold.test if each.run == run]
             decoding = Decoding(
-                Listener(design), fitted, watched, baseline, treatment=own_treatment
+                NotingParadigm(design), fitted, watched, baseline, treatment=own_treatment
             )
             of_run = nth_of(part_of(of_fold, 0.4, 1), i, len(tested_runs))
             tracks.append(follow(runs[run].source, unseen, decoding, of_run))
@@ -131,6 +131,7 @@ def _whole_trials(runs: Sequence[PreparedRun], design: Design) -> list[TrialInRu
     trials = trials_in(runs)
     counts = Counter(each.trial.label for each in trials)
     for name in design.classes:
+        # A design with more than 15 classes gets by with fewer of each.
         if counts[name] < min(_FEWEST_TRIALS, 60 // len(design.classes) - 1):
             raise UserError(
                 f"There are {counts[name]} trials of '{name}' that last a whole window of "

@@ -27,6 +27,8 @@ class Trainer(ABC):
 
     #: Draws one channel's mean response in each class.
     plot: curves.Plot
+    #: Whether the evidence is smoothed, and its threshold set by a budget of false commands.
+    has_budget = False
 
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
@@ -44,6 +46,12 @@ class Trainer(ABC):
 
     @abstractmethod
     def _reading(self, track: Track, trial: Trial) -> Array: ...
+
+    @abstractmethod
+    def scoring_readings(
+        self, made: Sequence[Reading], trials: Sequence[Trial], at_s: float
+    ) -> list[Reading | None]:
+        """Of the readings made on a whole recording, the one that scores each trial, if any."""
 
     @abstractmethod
     def tune(self, tracks: Sequence[Track], progress: Progress) -> dict[str, Any]:
@@ -65,12 +73,22 @@ class Trainer(ABC):
 class SlidingTrainer(Trainer):
     """For self-paced control. A trial is a cue, and training chooses the thresholds."""
 
+    has_budget = True
+
     def __init__(self, profile: Profile) -> None:
         super().__init__(profile)
         self.plot = curves.SPECTRUM if self.design.frequencies_hz else curves.BAND_POWER
 
     def _reading(self, track: Track, trial: Trial) -> Array:
         return track.at(min(trial.onset_s + self.design.score_at_s, trial.end_s))
+
+    def scoring_readings(
+        self, made: Sequence[Reading], trials: Sequence[Trial], at_s: float
+    ) -> list[Reading | None]:
+        """The last that was made by `at_s` after the cue."""
+        due_s = [min(trial.onset_s + at_s, trial.end_s) + 1e-9 for trial in trials]
+        counts = np.searchsorted([each.time_s for each in made], due_s, side="right")
+        return [made[count - 1] if count else None for count in counts]
 
     def tune(self, tracks: Sequence[Track], progress: Progress) -> dict[str, Any]:
         """What each threshold and smoothing would have given, and the dead zones of axes."""
@@ -110,6 +128,8 @@ class SlidingTrainer(Trainer):
 class SwitchTrainer(SlidingTrainer):
     """For distinct acts. Half a minute holds too little rest to choose a threshold by."""
 
+    has_budget = False
+
     def tune(self, tracks: Sequence[Track], progress: Progress) -> dict[str, Any]:
         """Nothing, since the decoder fits its own limits."""
         return {}
@@ -127,6 +147,13 @@ class LockedTrainer(Trainer):
     def _reading(self, track: Track, trial: Trial) -> Array:
         count = len(self.design.classes)
         return track.by_onset.get(trial.onset_s, np.full(count, 1 / count))
+
+    def scoring_readings(
+        self, made: Sequence[Reading], trials: Sequence[Trial], at_s: float
+    ) -> list[Reading | None]:
+        """That of the trial's own stimulus, whatever `at_s` is."""
+        by_onset = {each.stimulus.onset_s: each for each in made if each.stimulus}
+        return [by_onset.get(trial.onset_s) for trial in trials]
 
     def tune(self, tracks: Sequence[Track], progress: Progress) -> dict[str, Any]:
         """What the paradigm's own `fit` returns."""

@@ -4,12 +4,10 @@ They only ever reach the decoder. Scores, thresholds and the usual signal levels
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 from bcihub.api import Decoder, Examples, UserError
-from bcihub.model.model import Model, describe, make_decoder
+from bcihub.model.model import Model, creation_time, describe, make_decoder
 from bcihub.profile import Profile
 from bcihub.profile.profile import suits
 from bcihub.recordings.channels import same_rate
@@ -91,25 +89,23 @@ def untested_model(
         decoder.fit(examples_of(runs, trials))
     elif trials:
         warnings.append("The pilot's own trials are not used, as some intent has none.")
-    facts = {
-        "created": datetime.now().astimezone().isoformat(timespec="seconds"),
-        "simulated": any(source.info.simulated for source in sources),
-        "baseline": baseline,
-        "warnings": tuple(warnings),
-        "recordings": tuple(origin_of(source, decoder.task.channels[0]) for source in sources),
-    }
-    return Model(describe(profile, decoder, watched).model_copy(update=facts), decoder.state())
+    return Model(describe(profile, decoder, watched), decoder.state()).with_info(
+        created=creation_time(),
+        simulated=any(source.info.simulated for source in sources),
+        baseline=baseline,
+        warnings=tuple(warnings),
+        recordings=tuple(origin_of(source, decoder.task.channels[0]) for source in sources),
+    )
 
 
 def with_donors(model: Model, donors: Sequence[Source]) -> Model:
     """The model, with a note of the other person's recordings that it has learned from."""
     info = model.info
-    facts = {
-        "started_from": tuple(Path(source.file).name for source in donors),
-        "simulated": info.simulated or any(source.info.simulated for source in donors),
-        "recordings": (*(origin_of(each, info.channels[0]) for each in donors), *info.recordings),
-    }
-    return replace(model, info=info.model_copy(update=facts))
+    return model.with_info(
+        started_from=tuple(Path(source.file).name for source in donors),
+        simulated=info.simulated or any(source.info.simulated for source in donors),
+        recordings=(*(origin_of(each, info.channels[0]) for each in donors), *info.recordings),
+    )
 
 
 def _check_set_up(source: Source, decoder: Decoder) -> None:

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from bcihub.api import Array, Reading
+from bcihub.api import Array
 from bcihub.model.learning import Learner, Lesson, why_not_learning
 from bcihub.model.lookup import model_for_signal
 from bcihub.model.model import Model
 from bcihub.profile import Profile
 from bcihub.training import scores
 from bcihub.training.copies import trained_on
+from bcihub.training.designs import trainer_for
 from bcihub.training.streaming import Streamed, stream
 from bcihub.training.trials import Labelled, Trial, no_trials, read_labelled
 
@@ -59,9 +60,9 @@ def evaluate(
             seen.add(fingerprint)
         with threadpool_limits(1):
             streamed = stream(profile, fitted, source.recording, source.stimuli, learner, lessons)
-        _warn_if_blocked(source, streamed.blocks, warn)
+        _warn_if_blocked(source, streamed.blocked, warn)
         for name, steps in streamed.missing.items():
-            share = steps / streamed.blocks.total()
+            share = steps / streamed.blocked.total()
             warn(f"{source.file}: carried on without electrode {name} for {share:.0%} of the time.")
         results.add(source, streamed)
     document = results.document() | {"uncalibrated": model is None}
@@ -75,18 +76,19 @@ class _Results:
 
     def __init__(self, profile: Profile, at_s: float | None) -> None:
         self._design = design = profile.design
+        self._trainer = trainer_for(profile)
         self._further = {name for each in profile.inputs for name in each.design.intents}
         self._at_s = design.score_at_s if at_s is None else at_s
         self._trials: list[dict[str, Any]] = []
         self._commands: list[dict[str, Any]] = []
         self._selections: list[dict[str, Any]] = []
         self._tally = scores.Tally(reaction_s=0.0 if design.switch else scores.REACTION_S)
-        self._blocks: Counter[str | None] = Counter()
+        self._blocked: Counter[str | None] = Counter()
 
     def add(self, source: Labelled, streamed: Streamed) -> None:
         design, file = self._design, source.file
         trials = [trial for trial in source.trials if trial.label in design.classes]
-        readings = self._readings(streamed.readings, trials)
+        readings = self._trainer.scoring_readings(streamed.readings, trials, self._at_s)
         no_idea = np.full(len(design.classes), 1 / len(design.classes))
         probabilities = np.array([each.probabilities if each else no_idea for each in readings])
         self._trials += [self._row(file, *each) for each in zip(trials, probabilities, strict=True)]
@@ -94,7 +96,7 @@ class _Results:
         # Further inputs' commands are listed, and the scores are the main input's.
         own = [each for each in streamed.commands if each[1] not in self._further]
         self._tally.add(scores.cues_of(source.trials), own, scores.idle_names(design))
-        self._blocks += streamed.blocks
+        self._blocked += streamed.blocked
         if design.detects_targets and trials:
             log_ratios = [each.log_ratios if each else None for each in readings]
             self._selections += [
@@ -115,7 +117,9 @@ class _Results:
             "false_commands": tally.false_commands if tally.idle_minutes else None,
             "idle_minutes": tally.idle_minutes,
             "false_commands_per_minute": tally.false_commands_per_minute,
-            "listening_share": self._blocks[None] / self._blocks.total() if self._blocks else None,
+            "listening_share": self._blocked[None] / self._blocked.total()
+            if self._blocked
+            else None,
         }
         if self._design.detects_targets:
             right = [each["label"] == each["selected"] for each in self._selections]
@@ -126,15 +130,6 @@ class _Results:
                 "selection_accuracy": float(np.mean(right)) if right else None,
             }
         return document
-
-    def _readings(self, made: Sequence[Reading], trials: Sequence[Trial]) -> list[Reading | None]:
-        """Each trial's reading: its stimulus's, or the last one made by the time it is scored."""
-        if self._design.locked:
-            by_onset = {each.stimulus.onset_s: each for each in made if each.stimulus}
-            return [by_onset.get(trial.onset_s) for trial in trials]
-        due_s = [min(trial.onset_s + self._at_s, trial.end_s) + 1e-9 for trial in trials]
-        counts = np.searchsorted([each.time_s for each in made], due_s, side="right")
-        return [made[count - 1] if count else None for count in counts]
 
     def _row(self, file: str, trial: Trial, probabilities: Array) -> dict[str, Any]:
         row = {
@@ -161,11 +156,11 @@ def _warn_about(source: Labelled, model: Model | None, warn: Callable[[str], Non
 
 
 def _warn_if_blocked(
-    source: Labelled, blocks: Counter[str | None], warn: Callable[[str], None]
+    source: Labelled, blocked: Counter[str | None], warn: Callable[[str], None]
 ) -> None:
-    if (blocked := 1 - blocks[None] / blocks.total()) > 0.5:
-        reason = next(reason for reason, _ in blocks.most_common() if reason)
+    if (share := 1 - blocked[None] / blocked.total()) > 0.5:
+        reason = next(reason for reason, _ in blocked.most_common() if reason)
         warn(
-            f"{source.file}: commands were blocked {blocked:.0%} of the time, mostly as "
+            f"{source.file}: commands were blocked {share:.0%} of the time, mostly as "
             f"'{reason}'. Check the electrodes, and that gain and unit are as in calibration."
         )

@@ -3,19 +3,17 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from bcihub.engine.markers import CUE, meaning_of
 from bcihub.model.advice import answers_stimuli
 from bcihub.model.cleaning import state_of
-from bcihub.model.model import Model, describe
+from bcihub.model.model import Model, creation_time, describe
 from bcihub.model.model_file import check_destination, save_model
 from bcihub.model.succession import with_its_place
-from bcihub.model.summary import Summary
+from bcihub.model.summary import Summary, patterns_of
 from bcihub.profile import Profile
 from bcihub.training import confounds
 from bcihub.training.assessment import assess
@@ -47,9 +45,8 @@ def train(
     if save_to:
         check_destination(Path(save_to))
     progress = progress or unreported
-    of_each = [
-        nth_of(progress, i, len(profile.every_input)) for i in range(len(profile.every_input))
-    ]
+    count = len(profile.every_input)
+    of_each = [nth_of(progress, number, count) for number in range(count)]
     model, markers = _train_input(profile, recordings, of_each[0], start_from)
     inputs = [
         _train_input(each, recordings, of_input)[0]
@@ -101,7 +98,7 @@ def _final_model(
     progress(0.8, "Summing up")
     sources = [run.source for run in checked.runs]
     learned |= {
-        "created": datetime.now().astimezone().isoformat(timespec="seconds"),
+        "created": creation_time(),
         "simulated": any(source.info.simulated for source in sources),
         "baseline": checked.baseline,
         "cleaning": checked.cleaning.stored(),
@@ -123,15 +120,12 @@ def _summary(trainer: Trainer, checked: Validated, warnings: list[str]) -> Summa
         warnings += confounds.artifact_warnings(checked.runs, trials, checked.watched, accuracy)
     over_time, too_early = trainer.timing(checked.tracks)
     counts = Counter(each.trial.label for each in trials)
-    patterns = checked.decoder.patterns()
     return summary.model_copy(
         update={
             "trials": {name: counts[name] for name in design.classes},
             "accuracy_over_time": over_time,
             "responses": trainer.plot.of(checked.runs, trials),
-            "patterns": {
-                name: tuple(np.nan_to_num(each).tolist()) for name, each in patterns.items()
-            },
+            "patterns": patterns_of(checked.decoder),
             "warnings": (*warnings, *too_early, *summary.warnings),
         }
     )

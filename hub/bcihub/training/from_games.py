@@ -3,20 +3,18 @@
 import contextlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
 from bcihub.api import UserError
-from bcihub.api.files import dated_name
 from bcihub.model.learning import FEWEST_OF_EACH, Learner
-from bcihub.model.lookup import SET_ASIDE, find_model
-from bcihub.model.model import Model, ModelInfo, Origin
-from bcihub.model.model_file import SUFFIX, save_model
+from bcihub.model.lookup import model_in_use
+from bcihub.model.model import Model, ModelInfo, Origin, creation_time
+from bcihub.model.model_file import save_model
 from bcihub.model.operating_point import OperatingPoint, Tried, typical_point
-from bcihub.model.summary import Summary
+from bcihub.model.succession import placed
+from bcihub.model.summary import Summary, patterns_of
 from bcihub.profile import Profile
 from bcihub.store.profiles import parse_profile
 from bcihub.training.assessment import assess
@@ -68,14 +66,11 @@ def keep(
     """
     model = _described(profile, learner, simulated)
     aside = _why_set_aside(profile, first, model)
-    model = replace(model, info=model.info.model_copy(update={"set_aside_because": aside or ""}))
-    folder = profile.models_folder
-    path = (folder / SET_ASIDE if aside else folder) / (dated_name("learned") + SUFFIX)
+    model, path = placed(profile, model, "learned", aside)
     # Reading the recordings again takes a while, and a second Ctrl-C must not lose the model.
     save_model(model, path)
     origins = (*model.info.recordings, *_origins(profile, recordings, model.info.channels[0]))
-    info = model.info.model_copy(update={"recordings": origins[-_MOST_ORIGINS:]})
-    save_model(replace(model, info=info), path)
+    save_model(model.with_info(recordings=origins[-_MOST_ORIGINS:]), path)
     if aside:
         use = f"Runs use it only with --model, or once it is picked in the console, as {aside}."
     elif profile.is_uncalibrated:
@@ -101,23 +96,19 @@ def _summary(learner: Learner) -> Summary:
 
 def _described(profile: Profile, learner: Learner, simulated: bool) -> Model:
     model = learner.model
-    patterns = model.decoder(profile.registry).patterns()
-    summary = {
-        "patterns": {name: tuple(np.nan_to_num(each).tolist()) for name, each in patterns.items()},
-        "warnings": (_comparison(learner),),
-    }
-    changes = {
-        "created": datetime.now().astimezone().isoformat(timespec="seconds"),
-        "simulated": simulated or model.info.simulated,
-        "learned_in_games": True,
-        "warnings": (),
-        "summary": _summary(learner).model_copy(update=summary),
+    patterns = patterns_of(model.decoder(profile.registry))
+    summary = {"patterns": patterns, "warnings": (_comparison(learner),)}
+    return model.with_info(
+        created=creation_time(),
+        simulated=simulated or model.info.simulated,
+        learned_in_games=True,
+        warnings=(),
+        summary=_summary(learner).model_copy(update=summary),
         # A game ends a try at its first hit, so it cannot tell what other thresholds would give.
-        "tried": Tried(),
-        "dead_zones": {},
-        "operating_points": tuple(_untried_points(model.info)),
-    }
-    return replace(model, info=model.info.model_copy(update=changes))
+        tried=Tried(),
+        dead_zones={},
+        operating_points=tuple(_untried_points(model.info)),
+    )
 
 
 def _untried_points(old: ModelInfo) -> Iterator[OperatingPoint]:
@@ -134,7 +125,7 @@ def _why_set_aside(profile: Profile, first: Model | None, model: Model) -> str |
     with contextlib.suppress(UserError):
         # An uncalibrated run has another decoder than the profile's file.
         written = parse_profile(profile.path, profile.text, profile.registry)
-        in_use = find_model(written, None, lambda warning: None)
+        in_use = model_in_use(written)
     if in_use is None or in_use.path is None:
         return None
     if not (first and first.path and first.path.resolve() == in_use.path.resolve()):

@@ -8,6 +8,7 @@ from bcihub.model.operating_point import OperatingPoint
 from bcihub.model.ranges import false_commands_range, hit_rate_range
 from bcihub.model.thresholds import Thresholds
 from bcihub.profile import Profile
+from bcihub.training.designs import trainer_for
 
 _EXPECTED = (
     "hit_rate",
@@ -46,8 +47,7 @@ def verdict(profile: Profile, info: ModelInfo) -> dict[str, Any]:
     summary, thresholds = info.summary, info.thresholds(profile)
     control, budget = thresholds.control(), profile.settings.control.false_commands_per_minute
     within = thresholds.for_budget(budget)
-    # Selections and switches have no smoothing and no budget.
-    has_budget = not (info.design.locked or info.design.switch)
+    has_budget = trainer_for(profile).has_budget
     warnings = list(summary.warnings if summary else info.warnings)
     if has_budget and within is None:
         warnings.append(

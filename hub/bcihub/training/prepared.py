@@ -11,6 +11,7 @@ from bcihub.engine.conditioning import Conditioned, Conditioner, Treatment
 from bcihub.engine.gate import Gate, Veto
 from bcihub.engine.levels import Baseline
 from bcihub.engine.windows import sample_at
+from bcihub.training.faults import raise_fault
 from bcihub.training.progress import Progress, nth_of, part_of
 from bcihub.training.shelf import Shelf, Shelved
 from bcihub.training.sources import Source
@@ -151,8 +152,7 @@ def _blocks(
             progress(start / len(source.times_s), "Filtering")
         samples = source.samples.cut(start, start + size)[rows]
         block = conditioner.process(samples, source.times_s[start : start + size])
-        if block.fault:
-            raise UserError(f"{block.fault.rstrip('.')}.", "Tell its author.")
+        raise_fault(block.fault)
         yield block
 
 

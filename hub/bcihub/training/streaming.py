@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from bcihub.api import Decoder, Reading, Recording, Stimulus, UserError
+from bcihub.api.errors import in_words
 from bcihub.engine.engine import Engine, Step
 from bcihub.engine.events import NewChoices, Presented
 from bcihub.model.learning import Learner, Lesson
 from bcihub.model.model import Model, rules_for
 from bcihub.profile import Profile
+from bcihub.training.faults import raise_fault
 
 _CHUNK_SAMPLES = 4096
 
@@ -22,7 +24,7 @@ class Streamed:
     #: Each intent that fired, after its time.
     commands: list[tuple[float, str]] = field(default_factory=list)
     #: How many steps were blocked for each reason, and under None how many were not.
-    blocks: Counter[str | None] = field(default_factory=Counter)
+    blocked: Counter[str | None] = field(default_factory=Counter)
     #: How many steps did without each failed electrode.
     missing: Counter[str] = field(default_factory=Counter)
 
@@ -49,10 +51,9 @@ def stream(
         engine.handle(Presented(stimulus=stimulus))
     streamed = Streamed()
     for step in _steps(engine, recording, decoding.decoder, learner, lessons):
-        if step.fault:
-            raise UserError(f"{step.fault.rstrip('.')}.", "Tell its author.")
+        raise_fault(step.fault)
         streamed.readings.extend(step.readings)
-        streamed.blocks[step.frame.blocked] += 1
+        streamed.blocked[step.frame.blocked] += 1
         if step.missing:
             streamed.missing.update(step.missing)
         if step.frame.intent:
@@ -90,6 +91,6 @@ def _study(learner: Learner, decoder: Decoder) -> None:
         raise
     except Exception as error:
         raise UserError(
-            f"The decoder failed to learn, with {type(error).__name__}: {error}.",
+            f"The decoder failed to learn, with {in_words(error)}.",
             "Leave out --learn, and tell the decoder's author.",
         ) from error

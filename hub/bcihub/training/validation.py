@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bcihub.api import Array, Control, Decision, Design, Paradigm, Reading, UserError
+from bcihub.api import Array, Control, Decision, Design, Paradigm, Reading
 from bcihub.engine.engine import Decoding, Engine, Step
 from bcihub.engine.events import Presented
 from bcihub.engine.rules import Rules
+from bcihub.training.faults import raise_fault
 from bcihub.training.progress import Progress
 from bcihub.training.sources import Source
 from bcihub.training.trials import Trial
@@ -18,7 +19,7 @@ _CHUNK_SAMPLES = 4096
 _LEAD_IN_S = 2.0
 
 
-class Listener(Paradigm):
+class NotingParadigm(Paradigm):
     """A paradigm that decides nothing, and notes all that the engine tells it."""
 
     def __init__(self, design: Design) -> None:
@@ -48,7 +49,7 @@ class Track:
     trials: Sequence[Trial]
     times_s: Array
     probabilities: Array
-    #: What the engine told the paradigm, as in `Listener.calls`.
+    #: What the engine told the paradigm, as in `NotingParadigm.calls`.
     calls: Sequence[Reading | None] = ()
     #: The probabilities of each stimulus, by its onset.
     by_onset: dict[float, Array] = field(default_factory=dict)
@@ -78,10 +79,10 @@ class Track:
 def follow(
     source: Source, trials: Sequence[Trial], decoding: Decoding, progress: Progress
 ) -> Track:
-    """Run a fresh engine over these trials. The paradigm of `decoding` must be a `Listener`."""
-    listener = decoding.paradigm
-    assert isinstance(listener, Listener)
-    window_s = listener.design().window_s
+    """Run a fresh engine over these trials. `decoding` must have a `NotingParadigm`."""
+    paradigm = decoding.paradigm
+    assert isinstance(paradigm, NotingParadigm)
+    window_s = paradigm.design().window_s
     # A run that is tested whole is followed from its start, as the decoder adapts all along.
     from_s = -np.inf if trials[0] is source.trials[0] else trials[0].onset_s - window_s - _LEAD_IN_S
     first, last = np.searchsorted(source.times_s, [from_s, trials[-1].end_s + 0.25]).tolist()
@@ -91,8 +92,7 @@ def follow(
             engine.handle(Presented(stimulus=trial.stimulus))
     readings: list[Reading] = []
     for step in _steps(engine, source, first, last, progress):
-        if step.fault:
-            raise UserError(f"{step.fault.rstrip('.')}.", "Tell its author.")
+        raise_fault(step.fault)
         readings += step.readings
     # The engine's first sliding windows are partly empty.
     whole_s = source.times_s[min(first + decoding.decoder.task.window_samples, last) - 1]
@@ -101,7 +101,7 @@ def follow(
         trials=trials,
         times_s=np.array([each.time_s for each in whole]),
         probabilities=np.array([each.probabilities for each in whole]),
-        calls=listener.calls,
+        calls=paradigm.calls,
         by_onset={each.stimulus.onset_s: each.probabilities for each in whole if each.stimulus},
         file=source.file,
     )

@@ -16,6 +16,7 @@ from bcihub.runtime.control_loop import ControlLoop
 from bcihub.runtime.operator import Operator
 from bcihub.runtime.replay import replay
 from bcihub.runtime.run import Run
+from bcihub.safety.receipts import GoodNews
 from bcihub.store.profiles import parse_profile
 from bcihub.store.settings import discover
 from simulated import PROFILE, engine_for, perform, trained
@@ -146,6 +147,7 @@ def test_a_game_carries_on_and_its_devices_only_if_allowed(tmp_path, monkeypatch
         "Carrying on without FC4: ch",
         "Electrode FC4 is good again",
     ]
+    assert [isinstance(text, GoodNews) for text in said] == [False, True]
     assert ("Devices stay safe" in said[0]) != carry_on
     assert f"fault:{said[0]}" in [marker.text for marker in read_recording(run.path).markers]
     assert replay(run.path, lambda warning: None).identical

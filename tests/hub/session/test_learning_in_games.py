@@ -325,9 +325,10 @@ def test_a_pause_in_a_game_teaches_nothing(profile, monkeypatch):
     def pause_every_second(race, elapsed_s, levels):
         if int(race.time_s + elapsed_s) > int(race.time_s):
             operator.interlock.order("pause", "pilot")
-            threading.Timer(0.001, operator.order, ["resume"]).start()
         advance(race, elapsed_s, levels)
 
+    # The game is halted once the pause has been seen, however slow the computer is.
+    monkeypatch.setattr(Race, "halt", lambda race: operator.order("resume"))
     monkeypatch.setattr(Race, "advance", pause_every_second)
     options = {"headless": True, "seed": 0, "learn": True}
     learning = play(profile.uncalibrated(), "race", None, operator, **options)["learning"]
