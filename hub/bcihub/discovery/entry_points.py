@@ -3,6 +3,7 @@
 import contextlib
 import sys
 from collections.abc import Iterable, Mapping
+from functools import cache
 from importlib.metadata import EntryPoint
 
 import pluggy
@@ -21,9 +22,7 @@ def find_plugins(points: Iterable[EntryPoint], switched_off: Mapping[str, str]) 
     """
     disabled = {plain_name(name): remedy for name, remedy in switched_off.items()}
     entries: list[Entry] = []
-    # The built-ins come first, so that another package cannot take over their names.
-    for point in sorted(points, key=lambda each: (_package(each) != "bcihub", _package(each))):
-        package = _package(point)
+    for package, point in _with_packages(points):
         if failure := _switched_off([package], disabled):
             entries.append(Entry(None, point.name, package, failure=failure))
             continue
@@ -41,8 +40,13 @@ def find_plugins(points: Iterable[EntryPoint], switched_off: Mapping[str, str]) 
     return Registry(entries)
 
 
-def _package(point: EntryPoint) -> str:
-    return (point.dist and point.dist.name) or point.value.partition(".")[0]
+def _with_packages(points: Iterable[EntryPoint]) -> list[tuple[str, EntryPoint]]:
+    """Each entry point after its package's name, in the order of those names."""
+    # Asking for a name parses all of the package's metadata, so each is asked once.
+    name_of = cache(lambda dist: dist and dist.name)
+    named = [(name_of(point.dist) or point.value.partition(".")[0], point) for point in points]
+    # The built-ins come first, so that another package cannot take over their names.
+    return sorted(named, key=lambda pair: (pair[0] != "bcihub", pair[0]))
 
 
 def _offers(point: EntryPoint) -> list[Offer]:

@@ -1,6 +1,7 @@
 """Evidence accumulation, after Perdikis et al., "The Cybathlon BCI race" (2018)."""
 
 import math
+from itertools import cycle
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,10 +25,8 @@ class Accumulator:
         rows = limits.reshape(-1, limits.shape[-1]).tolist()
         smoothings_s = np.broadcast_to(smoothing_s, limits.shape[:-1]).ravel().tolist()
         self._settings = [
-            (index, _Setting(row, each_s, refractory_s))
-            for index, row, each_s in zip(
-                np.ndindex(limits.shape[:-1]), rows, smoothings_s, strict=True
-            )
+            _Setting(row, each_s, refractory_s)
+            for row, each_s in zip(rows, smoothings_s, strict=True)
         ]
         self._last_s: float | None = None
         #: Each class's evidence, from 0 to 1.
@@ -39,15 +38,16 @@ class Accumulator:
         """Take one reading. Returns the class that fires, or -1."""
         step_s = 0.0 if self._last_s is None else min(time_s - self._last_s, _LONGEST_STEP_S)
         self._last_s = time_s
-        readings = np.asarray(probabilities)
-        fired, self.held = self.held.copy(), self.held.copy()
-        for index, setting in self._settings:
-            reading = readings if readings.ndim == 1 else readings[index]
-            evidence = self.evidence[index].tolist()
-            fired[index] = setting.update(time_s, step_s, reading.tolist(), evidence)
-            self.evidence[index] = evidence
-            self.held[index] = setting.held
-        return fired
+        settings, rows = self._settings, self.evidence.reshape(len(self._settings), -1)
+        readings = np.asarray(probabilities).reshape(-1, rows.shape[1]).tolist()
+        evidence = rows.tolist()
+        fired = [
+            setting.update(time_s, step_s, reading, own)
+            for setting, reading, own in zip(settings, cycle(readings), evidence)
+        ]
+        rows[:] = evidence
+        self.held = np.array([each.held for each in settings], np.intp).reshape(self.held.shape)
+        return np.array(fired, np.intp).reshape(self.held.shape)
 
 
 class _Setting:

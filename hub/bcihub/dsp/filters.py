@@ -1,6 +1,7 @@
 """Causal band-pass filters that keep their state from chunk to chunk."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,7 +87,9 @@ def filtered_blocks(
     return np.concatenate(blocks)
 
 
+@lru_cache(maxsize=256)
 def _design(low_hz: float, high_hz: float, rate_hz: float, order: int) -> _Array:
+    """The second-order sections of one band, which callers share and must not change."""
     from scipy import signal
 
     top_hz = min(high_hz, 0.45 * rate_hz)

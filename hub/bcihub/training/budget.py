@@ -21,17 +21,17 @@ def tuned(profile: Profile, tracks: Sequence[Track], progress: Progress) -> dict
     """The `operating_points` of a model, and what they were `tried` on."""
     design, refractory_s = profile.design, profile.settings.control.refractory_s
     settings = settings_to_try(design, profile.settings.control.smoothing_s)
-    cues = [cues_of(track.trials) for track in tracks]
-    points, tally = [], Tally()
-    for number, (threshold, smoothing_s) in enumerate(settings):
-        progress(number / len(settings), "Tuning")
-        control, tally = Control(threshold, {}, smoothing_s, refractory_s), Tally()
-        for track, its_cues in zip(tracks, cues, strict=True):
-            commands = track.commands(profile.paradigm.make(), control)
-            tally.add(its_cues, commands, idle_names(design))
-        points.append(_point(tally, control, design))
-    recordings = len({track.file for track in tracks})
-    tried = Tried(tries=tally.active, rest_minutes=tally.idle_minutes, recordings=recordings)
+    controls = [Control(threshold, {}, each_s, refractory_s) for threshold, each_s in settings]
+    tallies = [Tally() for _ in controls]
+    for number, track in enumerate(tracks):
+        progress(number / len(tracks), "Tuning")
+        cues, fired = cues_of(track.trials), track.commands(profile.paradigm.make(), controls)
+        for tally, commands in zip(tallies, fired, strict=True):
+            tally.add(cues, commands, idle_names(design))
+    points = [_point(*pair, design) for pair in zip(tallies, controls, strict=True)]
+    # Every setting was tried on the same cues.
+    cued, recordings = tallies[0], len({track.file for track in tracks})
+    tried = Tried(tries=cued.active, rest_minutes=cued.idle_minutes, recordings=recordings)
     # With trials too short to hold a try, nothing is known of any setting.
     return {"operating_points": tuple(points), "tried": tried} if tried.tries else {"tried": None}
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bcihub.api import Array, Control, Decision, Design, Paradigm, Reading
+from bcihub.dsp import Accumulator
 from bcihub.engine.engine import Decoding, Engine, Step
 from bcihub.engine.events import Presented
 from bcihub.engine.rules import Rules
@@ -17,6 +18,9 @@ from bcihub.training.trials import Trial
 _CHUNK_SAMPLES = 4096
 # Signal from before the first window that counts, for the filters and the gate to settle on.
 _LEAD_IN_S = 2.0
+
+#: Each (time, intent) that fired.
+_Commands = list[tuple[float, str]]
 
 
 class NotingParadigm(Paradigm):
@@ -61,12 +65,19 @@ class Track:
         reading: Array = self.probabilities[max(latest, 0)]
         return reading
 
-    def commands(self, paradigm: Paradigm, control: Control) -> list[tuple[float, str]]:
-        """Each (time, intent) that the engine would have fired with this paradigm and control.
+    def commands(self, paradigm: Paradigm, controls: Sequence[Control]) -> list[_Commands]:
+        """For each control, what the engine would have fired with this paradigm.
 
         With sliding windows, nothing that a paradigm decides changes what the engine tells it
-        next. So one pass of the engine serves for every setting.
+        next. So one pass of the engine serves for every setting. The controls must differ only
+        in their `threshold` and `smoothing_s`.
         """
+        kind = type(paradigm)
+        if (kind.start, kind.decide) == (Paradigm.start, Paradigm.decide):
+            return self._accumulated(paradigm.design(), controls)
+        return [self._decided(kind(paradigm.options), each) for each in controls]
+
+    def _decided(self, paradigm: Paradigm, control: Control) -> _Commands:
         choices, fired = paradigm.design().intents, []
         for reading in self.calls:
             if reading is None:
@@ -74,6 +85,21 @@ class Track:
             elif intent := paradigm.decide(reading).intent:
                 fired.append((reading.time_s, intent))
         return fired
+
+    def _accumulated(self, design: Design, controls: Sequence[Control]) -> list[_Commands]:
+        """What `Paradigm.decide` itself fires, for all the controls at once, which is quicker."""
+        idle = [name == design.idle for name in design.classes]
+        limits = np.where(idle, np.inf, [[each.threshold] for each in controls])
+        smoothings_s = [each.smoothing_s for each in controls]
+        commands: list[_Commands] = [[] for _ in controls]
+        for reading in self.calls:
+            if reading is None:
+                accumulator = Accumulator(limits, smoothings_s, controls[0].refractory_s)
+                continue
+            fired = accumulator.update(reading.time_s, reading.probabilities)
+            for number in np.flatnonzero(fired >= 0).tolist():
+                commands[number].append((reading.time_s, design.classes[fired[number]]))
+        return commands
 
 
 def follow(

@@ -1,11 +1,15 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from bcihub.api import Control, Reading
 from bcihub.coach import models, report
 from bcihub.coach.wording import for_the_console
 from bcihub.store.profiles import load_profile
 from bcihub.training.outcome import in_words, outcome
+from bcihub.training.validation import Track
+from bcihub_plugins.paradigms.imagery import Imagery
 from plugin_packages import Site
 from simulated import PROFILE, trained, write_profile
 from support import bcihub_json
@@ -95,3 +99,18 @@ def test_when_few_tries_work_it_says_what_would_help(tmp_path, control, hit_rate
     page = report.model_part(profile, shown).replace("&#39;", "'")
     assert for_the_console(advice) in page
     assert "verdict caution" in page
+
+
+def test_all_settings_at_once_fire_what_the_paradigm_does_with_each():
+    class Own(Imagery):
+        def decide(self, reading):
+            return super().decide(reading)
+
+    rows = np.random.default_rng(0).dirichlet([0.3] * 3, 30).repeat(10, axis=0)
+    readings = [Reading(i / 20, row) for i, row in enumerate(rows)]
+    track = Track((), None, None, [None, *readings[:95], None, *readings[95:]])
+    options = Imagery.Options(intents=("left", "rest", "right"), idle="rest")
+    controls = [Control(high, {}, s, 0.4) for high in (0.4, 0.6, 0.8) for s in (0.2, 0.5)]
+    fired = track.commands(Imagery(options), controls)
+    assert fired == track.commands(Own(options), controls)
+    assert len({*map(tuple, fired)}) == len(controls)
