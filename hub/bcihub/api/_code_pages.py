@@ -43,8 +43,8 @@ def decoded(data: bytes) -> tuple[str, str]:
     strays = len(_STRAY.findall(text))
     # A file that two editors have saved keeps most of its letters in UTF-8.
     if len(re.findall(r"[^\0-\x7f]", text)) >= 2 * strays:
-        mended = _STRAY.sub(lambda stray: _as_western(stray[0]), text)
-        return mended, f"UTF-8 with {strays} letter(s) in {_NAMES['cp1252']}"
+        text = _STRAY.sub(lambda stray: _as_western(stray[0]), text)
+        return text, f"UTF-8 with {strays} letter(s) in {_NAMES['cp1252']}"
     page = _likeliest(data)
     return data.decode(page, errors="replace"), _NAMES[page]
 

@@ -45,6 +45,11 @@ def _parse(tidy: str, source: str) -> tuple[Any, dict[Place, int]]:
         unclosed = "flow" in (error.context or "") or "scanning" in (error.context or "")
         mark = (error.context_mark if unclosed else None) or error.problem_mark
         line = min(mark.line if mark else 0, tidy.count("\n")) + 1
+        if tidy.split("\n")[line - 1].startswith("```"):
+            raise UserError(
+                f"{source}, line {line}: these backticks were copied along with the text.",
+                "Remove each line that starts with ```.",
+            ) from None
         raise UserError(
             f"{source}, line {line}: {error.problem}.",
             "Check the indentation, that brackets and quotes are closed, "

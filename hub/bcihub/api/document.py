@@ -66,7 +66,7 @@ class Document:
                 return schema.model_validate(value, context={"folder": self.path.parent})
             except ValidationError as failure:
                 problems = failure.errors(include_url=False)
-            if not sum(_mend(value, problem) for problem in problems):
+            if not sum(_take_as_meant(value, problem) for problem in problems):
                 raise self._explain(schema, place, value, problems)
 
     def _explain(
@@ -134,7 +134,7 @@ def _literals(problem: ErrorDetails) -> list[str]:
     return re.findall(r"'([^']*)'", str(problem.get("ctx", {}).get("expected", "")))
 
 
-def _mend(value: Any, problem: ErrorDetails) -> bool:
+def _take_as_meant(value: Any, problem: ErrorDetails) -> bool:
     """Rewrite a value whose meaning is beyond doubt. Returns whether it did."""
     place, holder = _locate(value, problem)
     if holder is None or holder[place[-1]] is not problem["input"]:

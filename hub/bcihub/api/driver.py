@@ -16,9 +16,9 @@ from bcihub.api.signal import Array, Chunk, Recording, StreamInfo, now_s
 class Driver(Plugin, ABC):
     """Delivers samples and markers from a device, a stream or a simulation.
 
-    The hub watches for silence, and then calls `close` and `open` again. It also mends clocks,
-    units and channel names, turns trigger channels into markers, and drops all else that is not
-    EEG.
+    The hub watches for silence, and then calls `close` and `open` again. It also standardises
+    clocks, units and channel names, turns trigger channels into markers, and drops all else that
+    is not EEG.
     """
 
     @abstractmethod
@@ -101,8 +101,8 @@ class Pilot(Driver):
 class Reader(Plugin, ABC):
     """Opens one file format as a recording.
 
-    Give what the file says. The hub mends clocks, units and channel names, turns trigger columns
-    into markers, and adds the events of a BIDS `_events.tsv`, the same way for every format.
+    Give what the file says. The hub standardises clocks, units and channel names, turns trigger
+    columns into markers, and adds the events of a BIDS `_events.tsv`, alike for every format.
     If a file can hold several signals, have an option `stream`: it is given the user's choice.
     """
 

@@ -1,4 +1,4 @@
-"""The error that a person can mend, and help with wording it."""
+"""The error that a person can put right, and help with wording it."""
 
 import difflib
 from collections.abc import Iterable

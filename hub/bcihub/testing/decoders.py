@@ -62,7 +62,7 @@ class DecoderChecks(Checks[Decoder]):
         """The first that the decoder does not refuse."""
         why = (
             f"No installed paradigm is of the family {' or '.join(plugin.families)}. "
-            "The built-in families are imagery, ssvep and erp."
+            "The built-in families are imagery, ssvep, erp, blink and jaw."
         )
         for design in [self.subject.design] if self.subject.design else _designs_for(plugin):
             task = Task(design, _CAP, _RATE_HZ)

@@ -131,7 +131,7 @@ class ReaderChecks(Checks[Reader]):
 
     def check_timestamps_rise(self) -> None:
         self.need_setup()
-        # A file's own clock may stutter or be missing, and the hub mends that.
+        # A file's own clock may stutter or be missing, and the hub makes it regular.
         times_s = self._recording.times_s
         steps_s = np.diff(times_s[np.isfinite(times_s)])
         if not steps_s.size:

@@ -61,6 +61,7 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n
         ("a: 1\n---\na: 2", "line 2"),
         ("[" * 21 + "]" * 21, "past the limits"),
         ("[" * 200_000, "line 1"),
+        ("```yaml\na: 1\n```", "line 1: these backticks.*Remove"),
         ("a: &a [*a]", "past the limits"),
         ("[" + "1," * 30_000 + "]", "past the limits"),
         (LAUGHS, "past the limits"),
