@@ -113,16 +113,19 @@ def devices(profile: Profile) -> list[dict[str, Any]]:
     """Whatever in a profile can reach a device or the network, and what would be sent to it."""
     plugins: list[tuple[str, str, ConfiguredPlugin[Any] | None]] = [
         ("driver", "", profile.driver),
-        ("stimulator", "", profile.stimulator),
+        *(("stimulator", "", each.stimulator) for each in profile.every_input),
         *(("actuator", name, each) for name, each in profile.actuators.items()),
         *(("game", "", each) for each in profile.games.values() if each.options.model_fields_set),
     ]
+    sent = {(each.target, each.action) for each in profile.routes}
+    if alert := profile.settings.alarm.send:
+        sent.add((alert.actuator, alert.action))
     return [
         {
             "kind": kind,
             "use": plugin.name,
             "options": plugin.options.model_dump(mode="json", exclude_unset=kind == "game"),
-            "actions": sorted({each.action for each in profile.routes if each.target == target}),
+            "actions": sorted(action for to, action in sent if to == target),
         }
         for kind, target, plugin in plugins
         if plugin

@@ -102,3 +102,14 @@ def test_a_deleted_pilot_can_be_moved_back(ada):
     assert pilots.stored_profiles() == {}
     moved.rename(ada.parent)
     assert files_of("Ada") == before
+
+
+def test_the_devices_to_confirm_include_a_further_inputs_and_what_the_alarm_sends(tmp_path):
+    (path := tmp_path / "guest.yaml").write_text(
+        "pilot: Guest\nparadigm: mi\n"
+        "inputs: [{paradigm: {use: tactile, intents: [a, b, c]}, stimulator: tactors-audio}]\n"
+        "actuators: [{use: mqtt, id: phone}]\n"
+        "alarm: {send: {actuator: phone, action: help}}\n"
+    )
+    shown = {each["use"]: each["actions"] for each in transfer.devices(load_profile(path))}
+    assert shown == {"tactors-audio": [], "mqtt": ["help"]}
