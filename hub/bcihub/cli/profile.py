@@ -111,7 +111,7 @@ def setups(
     with output.results(as_json) as document:
         folder = _stored_profile(name).parent
         if add is not None:
-            stored.add(folder, add, pilots.starter_path(starter).read_text("utf-8"))
+            stored.add(folder, add, pilots.starter_text(starter))
         if use is not None:
             stored.switch(folder, use)
         found = stored.setups_of(folder)

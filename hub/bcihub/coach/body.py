@@ -1,6 +1,8 @@
-"""The base of what the page sends."""
+"""What the page sends: the base of every request, and the parts that several share."""
 
 from pydantic import BaseModel, ConfigDict
+
+Scalar = bool | int | float | str
 
 
 class Body(BaseModel):
@@ -10,3 +12,15 @@ class Body(BaseModel):
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Named(Body):
+    """A request that gives a pilot's name."""
+
+    name: str
+
+
+class Seen(Body):
+    """A request that counts only if the profile is still the text that the page showed."""
+
+    based_on: str

@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 from pydantic import ValidationError
@@ -16,7 +17,7 @@ from bcihub.coach.tries import Tries, marked_cues, tries_by_intent
 from bcihub.coach.wording import for_the_console
 from bcihub.engine import markers
 from bcihub.engine.events import Order, Stall
-from bcihub.engine.state import State
+from bcihub.engine.state import Latches, Phase, State
 from bcihub.profile import Profile
 from bcihub.recordings import open_recording
 from bcihub.runtime.journal import Page
@@ -28,9 +29,10 @@ from bcihub.training.trials import Labelled
 # Shorter gaps are bridged, and cost the pilot nothing.
 _LOSS_S = 0.25
 _MOST_EVENTS = 40
-# A pause, or the wait before and after a game, is no deafness.
-_NOT_IN_PLAY = {"paused", "standby", "emergency stop"}
-_NOT_IN_PLAY |= {str(State("waiting").why_silent), str(State("over").why_silent)}
+# A pause, the menu, and the wait before and after a game do not count against listening.
+_ORDERED = (Latches(stopped=True), Latches(paused_by="coach"), Latches(standby=True))
+_NOT_IN_PLAY = {each.why_silent for each in _ORDERED}
+_NOT_IN_PLAY |= {State(phase).why_silent for phase in get_args(Phase)} - {None}
 _GO = Order(action="go")
 _NO_EVENTS = ("fault:", "command:", "dropped:", "safe:", markers.STIMULUS, markers.CUE_END)
 
@@ -40,8 +42,6 @@ class Facts(Schema):
 
     problem: str | None = None
     seconds: float = 0.0
-    rate_hz: float = 0.0
-    channels: int = 0
     simulated: bool = False
     #: How often each of the commonest markers came, leaving out the hub's notes.
     events: dict[str, int] = {}
@@ -105,8 +105,6 @@ def read_facts(profile: Profile, path: Path) -> Facts:
     texts = Counter(each.text for each in recording.markers if not each.text.startswith(_NO_EVENTS))
     return Facts(
         seconds=float(recording.times_s[-1]),
-        rate_hz=recording.info.rate_hz,
-        channels=len(recording.info.channels),
         simulated=recording.info.simulated,
         events=dict(texts.most_common(_MOST_EVENTS)),
         losses=signal_losses(recording, pages),

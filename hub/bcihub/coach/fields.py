@@ -74,7 +74,7 @@ def fields_of(
     described = schema.model_json_schema()
     specs, shared = described.get("properties", {}), described.get("$defs", {})
     return [
-        _field((*place, key), specs[key], shared, as_dict(values).get(key))
+        _field((*place, key), specs[key], shared, _written(values, key, specs[key]))
         for key in (specs if only is None else only)
     ]
 
@@ -111,6 +111,14 @@ def shown(value: Any) -> str:
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return "" if value is None else str(value)
+
+
+def _written(values: Any, key: str, spec: dict[str, Any]) -> Any:
+    """What the profile has for a key. A null that switches a default off must not look empty."""
+    may_be_null = any(each.get("type") == "null" for each in spec.get("anyOf", ()))
+    is_off = may_be_null and spec.get("default") is not None and key in as_dict(values)
+    value = as_dict(values).get(key)
+    return "null" if value is None and is_off else value
 
 
 def _field(place: Place, spec: dict[str, Any], shared: dict[str, Any], value: Any) -> Field:

@@ -123,7 +123,7 @@ class _Form:
         }
         actuators = {_id_of(value): self.make(Actuator, value) for value in self.actuators}
         groups, adder = mapping_groups(
-            self.data,
+            self.outline.mappings,
             designs,
             {name: game for name, game in games.items() if game},
             {name: actuator for name, actuator in actuators.items() if actuator},
@@ -210,7 +210,7 @@ class _Form:
                 help="Only needed to tell two of a kind apart.",
                 reshapes=True,
             )
-            removes: list[Place] = [place, ("mapping", name)]
+            removes: list[Place] = [place, *((*base, name) for base in self.outline.mappings)]
             fields = [*group.fields, own_name]
             groups.append(replace(group, title=as_title(name), fields=fields, removes=removes))
         end = ("actuators", len(self.actuators))

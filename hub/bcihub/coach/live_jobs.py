@@ -17,7 +17,7 @@ from bcihub.model.lookup import find_model
 from bcihub.profile import Profile
 from bcihub.runtime.operator import Operator
 from bcihub.runtime.source import LiveSource
-from bcihub.session.activities import calibrate, control, monitor, play
+from bcihub.session.activities import calibrate, control, monitor, play, screening
 from bcihub.session.activities.signal_tests import SignalTests
 from bcihub.session.context import driver_of, open_context
 from bcihub.store.recordings import recordings_named
@@ -85,7 +85,7 @@ class LiveJobs:
         source = LiveSource(driver_of(self.profile), signal, lambda _: None, self.operator.notify)
         with closing(source):
             info = source.open()
-        return {"channels": info.channels, "rate_hz": info.rate_hz}, []
+        return {"channels": info.channels}, []
 
     def calibrate(self) -> Done:
         result = calibrate.calibrate(self.profile, self.operator, **self._shared())
@@ -122,8 +122,6 @@ class LiveJobs:
         return result, [given, *self._losses(result["recording"])]
 
     def screen(self) -> Done:
-        from bcihub.session.activities import screening
-
         ways = self.job.ways
         result = screening.screen(
             self.profile, self.operator, only=ways, again=ways, **self._shared()

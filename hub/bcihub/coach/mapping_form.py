@@ -18,16 +18,14 @@ _MOST_FOR_GESTURES = 8
 
 
 def mapping_groups(
-    data: dict[str, Any],
+    mappings: Mapping[Place, Any],
     designs: Sequence[Design],
     games: Mapping[str, Game],
     actuators: Mapping[str, Actuator],
 ) -> tuple[list[Group], Adder]:
     """A group for each target in each mode, and the targets that could be added."""
-    modes = as_dict(data.get("modes"))
+    modes = [plain_name(str(base[1])) for base in mappings if base[0] == "modes"]
     targets: dict[str, Game | Actuator | None] = {**games, **actuators, HUB: None}
-    mappings: dict[Place, Any] = {("mapping",): data.get("mapping")}
-    mappings |= {("modes", name): mapping for name, mapping in modes.items()}
     groups, unmapped = [], []
     for base, mapping in mappings.items():
         in_mode = f", in mode {base[1]}" if base[0] == "modes" else ""
@@ -42,7 +40,7 @@ def mapping_groups(
                 unmapped.append({"label": label, "place": (*base, name), "value": {}})
         for name in names:
             target = look_up(targets, name)
-            own = hub_actions([*map(plain_name, modes)]) if plain_name(name) == HUB else ()
+            own = hub_actions(modes) if plain_name(name) == HUB else ()
             actions = target.actions() if target else own
             # An actuator that overrides `action` also takes unlisted ones, such as any key.
             free = isinstance(target, Actuator) and type(target).action is not Actuator.action

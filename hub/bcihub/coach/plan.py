@@ -3,7 +3,7 @@
 from typing import Literal, Self
 
 import yaml
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
 from bcihub.api import Document, Game, Schema, UserError
 from bcihub.api.files import write_atomic
@@ -12,6 +12,7 @@ from bcihub.profile import Profile
 from bcihub.profile.profile import own_path
 from bcihub.session.activities.home import HOME
 from bcihub.session.choices import as_title
+from bcihub.session.games import new_game
 
 _FILE = "day-plan.yaml"
 # A game that has both of these options can be shortened into a drill.
@@ -92,11 +93,10 @@ def check_plan(profile: Profile, plan: Plan) -> None:
                 "Choose another game, or map it under Commands in the Profile.",
             )
         try:
-            own = use.options.model_dump(exclude_unset=True)
-            use.plugin.Options.model_validate(own | step.game_options(use.plugin))
-        except ValidationError as error:
+            new_game(profile, use.name, step.game_options(use.plugin)).close()
+        except UserError as error:
             cause = f"The pads of step {number} do not suit {use.name}."
-            raise UserError(cause, f"{error.errors()[0]['msg']}.") from None
+            raise UserError(cause, f"{error.remedy}.") from None
 
 
 def read_plan(profile: Profile) -> Plan | None:

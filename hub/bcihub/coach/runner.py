@@ -10,7 +10,7 @@ from typing import Any
 
 from bcihub.api import UserError, now_s
 from bcihub.coach import worker
-from bcihub.coach.jobs import ON_FILES
+from bcihub.coach.jobs import ON_FILES, Job
 from bcihub.profile import Profile
 from bcihub.safety.guard_link import apart_from_the_terminal
 
@@ -30,7 +30,7 @@ class Runner:
         self._run: _WorkerProcess | None = None
         self._count = 0
 
-    def start(self, profile: Profile, job: worker.Job) -> None:
+    def start(self, profile: Profile, job: Job) -> None:
         """Start a worker. Raises UserError if one is running."""
         with self._starting:
             if self._run and self._run.running:
@@ -63,7 +63,7 @@ class Runner:
 class _WorkerProcess:
     """The console's end of one worker: its pipes, and what it last said."""
 
-    def __init__(self, profile: Profile, job: worker.Job, number: int) -> None:
+    def __init__(self, profile: Profile, job: Job, number: int) -> None:
         self._about = job.model_dump(exclude={"recordings", "models"}) | {
             "pilot": profile.folder.name,
             "name": profile.pilot,

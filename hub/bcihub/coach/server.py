@@ -18,6 +18,7 @@ from bcihub.coach.report import render
 from bcihub.coach.routes import board, computer, pilots, profile, progress, recordings, run, setups
 from bcihub.coach.routes.common import NoSuchPilot
 from bcihub.coach.runner import Runner
+from bcihub.coach.wording import for_the_console
 from bcihub.store.editing import ChangedMeanwhile
 
 _STATUS: dict[type[Exception], int] = {NoSuchPilot: 404, ChangedMeanwhile: 409}
@@ -89,7 +90,7 @@ async def _error_response(request: Request, error: Exception) -> JSONResponse:
     """An error as JSON with a cause and a remedy. FastAPI calls it on the server's event loop."""
     cause, remedy = f"{error}.", ""
     if isinstance(error, UserError):
-        cause, remedy = error.cause, error.remedy
+        cause, remedy = for_the_console(error.cause), for_the_console(error.remedy)
     elif isinstance(error, OSError) and error.strerror:
         cause = (
             ": ".join(filter(None, (str(error.filename or ""), error.strerror.rstrip(".")))) + "."

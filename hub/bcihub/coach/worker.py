@@ -8,7 +8,6 @@ import _thread
 import contextlib
 import io
 import json
-import math
 import os
 import signal
 import sys
@@ -19,18 +18,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
-from bcihub.api import UserError, electrode_position, now_s
+from bcihub.api import UserError
 from bcihub.api.errors import in_words
-from bcihub.coach.jobs import ON_FILES
-from bcihub.coach.jobs import Job as Job
+from bcihub.coach.jobs import ON_FILES, Job
 from bcihub.coach.plan import check_plan, read_plan
+from bcihub.coach.status import StatusView
 from bcihub.coach.wording import for_the_console
 from bcihub.profile import Profile
 from bcihub.runtime.operator import Operator
 from bcihub.safety.guard import private_streams
 from bcihub.session.activities.signal_tests import SignalTests
-from bcihub.session.context import AWAITING_GO_AHEAD, has_stand_in
-from bcihub.session.window.electrodes import REMEDIES
+from bcihub.session.context import has_stand_in
 from bcihub.store.profiles import load_profile
 
 if TYPE_CHECKING:
@@ -40,8 +38,6 @@ if TYPE_CHECKING:
 #: How long a run may take to end in good order, before it is ended by force.
 QUIT_WITHIN_S = 15.0
 _REPORT_EVERY_S = 0.16
-# After this long without a sample, what was last seen of the electrodes is no longer true.
-_STALE_S = 1.5
 # In place of the command line's words, which are about paths and commands.
 _BROKEN_OFF = UserError(
     "The calibration was broken off, so there is no new model.",
@@ -63,10 +59,7 @@ class _Worker:
         self._tests = SignalTests()
         self._done = threading.Event()
         self._ended = self._skipped = self._cancellable = False
-        #: What the electrode check last saw.
-        self._seen: dict[str, Any] = {}
-        #: The time of the newest sample, and when that was first seen.
-        self._newest: tuple[float | None, float] = (None, -math.inf)
+        self._view = StatusView()
         #: Each step of a plan, with its title, its state and its summary.
         self._steps: list[dict[str, Any]] = []
         self._recorded: list[str] = []
@@ -126,31 +119,7 @@ class _Worker:
             print(json.dumps(message), file=self._reports, flush=True)
 
     def _status(self) -> dict[str, Any]:
-        status, seen = self._operator.status(), self._seen
-        status["notices"] = [*map(for_the_console, status["notices"])]
-        status["awaits_go_ahead"] = status["headline"] == AWAITING_GO_AHEAD
-        states = status.pop("quality", {})
-        if seen:
-            states = {each["name"]: each["state"] for each in seen["channels"]}
-            status |= {key: seen[key] for key in ("time_s", "trace_s", "traces", "tests")}
-        if status.get("time_s") != self._newest[0]:
-            self._newest = status.get("time_s"), now_s()
-        if states and now_s() - self._newest[1] > _STALE_S:
-            # Between the parts of a job, as while it trains, no signal is awaited.
-            is_lost = bool(seen or self._operator.interlock.latches.lapse)
-            states = dict.fromkeys(states, "no signal") if is_lost else {}
-            status |= {"traces": {}, "no_signal": is_lost}
-            status["phase"] = status.get("phase") if is_lost else None
-        status["electrodes"] = [
-            {
-                "name": name,
-                "state": state,
-                "position": electrode_position(name),
-                "remedy": REMEDIES.get(state),
-            }
-            for name, state in states.items()
-        ]
-        return status | {"steps": [*map(dict, self._steps)]}
+        return self._view.status(self._operator) | {"steps": [*map(dict, self._steps)]}
 
     def _carry_out(self, profile: Profile) -> "Done":
         if self._job.activity in ON_FILES:
@@ -171,10 +140,7 @@ class _Worker:
         from bcihub.coach.live_jobs import LiveJobs
 
         quick = has_stand_in(profile) and self._job.headless
-        return LiveJobs(profile, self._job, self._operator, quick, self._tests, self._see)
-
-    def _see(self, seen: dict[str, Any]) -> None:
-        self._seen = seen
+        return LiveJobs(profile, self._job, self._operator, quick, self._tests, self._view.see)
 
     def _on_files(self, profile: Profile) -> "Done":
         """Cancelling interrupts the work as Ctrl-C would, so that it tidies up after itself."""
@@ -229,13 +195,15 @@ class _Worker:
         return {"finished": finished, "steps": results}, [words]
 
     def _begin_a_step(self) -> bool:
-        """Give the step an operator of its own. A stop, a pause or standby carries over."""
+        """Give the step its own operator. A stop, a pause, standby or an alarm carries over."""
         with self._ordering:
             before, fresh = self._operator, Operator(seat="console")
             if self._ended or (before.quitting and not self._skipped):
                 return False
             fresh.interlock.latches = replace(before.interlock.latches, lapse=None)
-            self._operator, self._skipped, self._seen = fresh, False, {}
+            fresh.alarm = before.alarm
+            self._operator, self._skipped = fresh, False
+            self._view.see({})
             return True
 
     def _keep_real_time(self) -> None:

@@ -1,7 +1,10 @@
 """What every activity with a game needs: its seed, its set-up and its entry in the results."""
 
 import secrets
+from collections.abc import Mapping
 from typing import Any
+
+from pydantic import ValidationError
 
 from bcihub.api import Game, Plugin, Result, Setup, UserError
 from bcihub.engine.rules import MAIN
@@ -19,6 +22,20 @@ def about_plugin(plugin: type[Plugin]) -> str:
 def seed_or_random(seed: int | None) -> int:
     """The seed that was asked for, or else a new one."""
     return secrets.randbelow(1_000_000) if seed is None else seed
+
+
+def new_game(profile: Profile, name: str, options: Mapping[str, Any] | None) -> Game:
+    """A game, with `options` in place of the profile's. Raises UserError if it refuses them."""
+    use = profile.game(name)
+    if not options:
+        return use.make()
+    try:
+        own = use.options.model_dump(exclude_unset=True)
+        return use.plugin(use.plugin.Options.model_validate({**own, **options}))
+    except ValidationError as error:
+        first = error.errors()[0]
+        option = "".join(f" '{part}'" for part in first["loc"][:1])
+        raise UserError(f"The option{option} does not suit '{name}'.", first["msg"]) from None
 
 
 def game_setup(profile: Profile, name: str, seed: int, simulated: bool) -> Setup:

@@ -19,6 +19,8 @@ from bcihub.profile.loading import Place
 from bcihub.profile.photosensitive import FlickerRefused
 from bcihub.store.profiles import parse_profile
 
+#: Set this to write `null`, since None removes a key.
+NULL = object()
 _saving = threading.Lock()
 
 
@@ -136,6 +138,8 @@ def _set(holder: Any, place: Place, value: Any) -> None:
         value = _on_one_line(CommentedMap(value))
     if value is None:
         del holder[key]
+    elif value is NULL:
+        holder[key] = None
     elif isinstance(holder, list) and key == len(holder):
         holder.append(value)
     else:

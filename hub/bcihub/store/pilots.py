@@ -120,9 +120,14 @@ def starter_path(name: str) -> Path:
     return found[name]
 
 
+def starter_text(name: str) -> str:
+    """The text of the starter profile called `name`. Raises UserError if there is none."""
+    return starter_path(name).read_text("utf-8")
+
+
 def about_starter(name: str) -> str:
     """What a starter is for, from the comment on its first line."""
-    return starter_path(name).read_text("utf-8").partition("\n")[0].removeprefix("# ")
+    return starter_text(name).partition("\n")[0].removeprefix("# ")
 
 
 def new_profile_path(name: str) -> Path:
@@ -144,6 +149,6 @@ def create(name: str, starter: str = DEFAULT_STARTER) -> Path:
     """
     path = new_profile_path(name)
     line = f"pilot: {json.dumps(name.strip(), ensure_ascii=False)}"
-    text = re.sub(r"(?m)^pilot:.*$", lambda _: line, starter_path(starter).read_text("utf-8"))
+    text = re.sub(r"(?m)^pilot:.*$", lambda _: line, starter_text(starter))
     write_atomic(path, text.encode())
     return path

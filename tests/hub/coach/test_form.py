@@ -11,7 +11,7 @@ from bcihub.coach.file_jobs import recommended_changes
 from bcihub.model.model import rules_for
 from bcihub.model.model_file import save_model
 from bcihub.store import pilots
-from bcihub.store.profiles import load_profile
+from bcihub.store.profiles import load_profile, parse_profile
 from simulated import PROFILE as SIMULATED
 from simulated import trained
 
@@ -192,3 +192,19 @@ def test_a_comparisons_recommendation_becomes_a_valid_profile(client, ada):
     assert (made.decoder.name, made.design.window_s, made.design.idle) == ("riemann", 3, None)
     assert made.settings.mapping == best["mapping"]
     assert recommended_changes(made, best) == []
+
+
+def test_an_alarm_that_is_switched_off_shows_so_and_can_be_switched_on_again(client, ada):
+    place = ["alarm", "lost_s"]
+    view = draft(client, ada.text, {"place": place, "yaml": "null"})
+    assert parse_profile(ada.path, view["text"]).settings.alarm.lost_s is None
+    assert [fields(view)["alarm", key]["value"] for key in ("lost_s", "bad_s")] == ["null", ""]
+    view = draft(client, view["text"], {"place": place, "value": None})
+    assert parse_profile(ada.path, view["text"]).settings.alarm.lost_s == 30
+
+
+def test_a_device_that_is_removed_leaves_every_mode(client, ada):
+    text = ada.text + "actuators: [keyboard]\nmodes: {typing: {keyboard: {feet: space}}}\n"
+    devices = next(s for s in draft(client, text)["sections"] if s["name"] == "devices")
+    view = followed(client, text, *((place, None) for place in devices["groups"][0]["removes"]))
+    assert "keyboard" not in view["text"]

@@ -1,8 +1,10 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from at_home import live, profile_with
 from bcihub.coach.facts import read_facts
 from bcihub.model.model_file import load_model, save_model
 from bcihub.runtime.operator import Operator
@@ -177,3 +179,17 @@ def test_an_interrupted_calibrations_trials_can_be_trained_on(client, pilot):
     assert finished(client, activity="train", recordings=state["recorded"])["error"] is None
     model = load_model(client.get("/api/run/result").json()["model"])
     assert [each.name for each in model.info.recordings] == state["recorded"]
+
+
+def test_time_in_the_menu_does_not_count_against_listening(tmp_path, monkeypatch):
+    def script(pilot):
+        yield from pilot.choose("Race")
+        yield from pilot.rest(5)
+        yield from pilot.keep_up("three", 14)
+        assert pilot.page == "Paused"
+        yield from pilot.rest(20)
+
+    profile = profile_with(tmp_path)
+    (run,) = live(monkeypatch, profile, script).runs
+    facts = read_facts(profile, Path(run["recording"]))
+    assert facts.listening_share == pytest.approx(run["listening_share"], abs=0.02)

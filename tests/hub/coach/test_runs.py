@@ -5,6 +5,7 @@ import sys
 import psutil
 import pytest
 
+from bcihub.api import Say
 from bcihub.coach import worker
 from bcihub.store import pilots
 from support import bcihub_json, wait_for
@@ -82,3 +83,10 @@ def test_a_run_shares_no_terminal_and_its_words_are_passed_on(client, bar, monke
     client.post("/api/run/quit")
     until(client, lambda state: not state["running"])
     assert "import time" in capsys.readouterr().err
+
+
+def test_an_unanswered_call_outlasts_a_plans_step():
+    plan = worker._Worker(worker.Job(activity="plan"), orders=None, reports=None)
+    plan._operator.alarm.ring("call", Say("Please come."))
+    assert plan._begin_a_step()
+    assert plan._status()["alarm"]["reasons"] == ["Please come."]

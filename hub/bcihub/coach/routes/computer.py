@@ -10,10 +10,9 @@ from fastapi import APIRouter
 from pydantic import Field
 
 from bcihub.api import Document, UserError, electrode_position
-from bcihub.coach.body import Body
+from bcihub.coach.body import Body, Scalar
 from bcihub.coach.fields import as_dict
 from bcihub.coach.routes.common import ProfilePath, TheRunner, refuse_during_a_run
-from bcihub.coach.routes.profile import Scalar
 from bcihub.profile.loading import Place
 from bcihub.safety.guard_link import apart_from_the_terminal
 from bcihub.store import pilots, setups

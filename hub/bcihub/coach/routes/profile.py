@@ -9,13 +9,12 @@ from pydantic import Field, StrictInt
 
 from bcihub.api import Document, UserError
 from bcihub.api.document import MAX_BYTES, DocumentError
-from bcihub.coach.body import Body
+from bcihub.coach.body import Body, Scalar, Seen
 from bcihub.coach.consequences import edited_with_consequences
 from bcihub.coach.facts import imported_events
 from bcihub.coach.form import form_of
 from bcihub.coach.input_form import Automatic
 from bcihub.coach.routes.common import ProfilePath
-from bcihub.coach.routes.pilots import Seen
 from bcihub.profile.photosensitive import FlickerRefused
 from bcihub.session.games import mapping_warnings
 from bcihub.store import editing
@@ -25,7 +24,6 @@ from bcihub.store.settings import discover
 router = APIRouter(prefix="/api/pilots/{pilot}/profile")
 
 Text = Annotated[str, Field(max_length=MAX_BYTES)]
-Scalar = bool | int | float | str
 
 
 class Change(Body):
@@ -87,7 +85,11 @@ def undo(path: ProfilePath, seen: Seen) -> dict[str, Any]:
 
 
 def _value(change: Change) -> Any:
-    return change.value if change.yaml is None else Document(Path("This field"), change.yaml).data
+    if change.yaml is None:
+        return change.value
+    if change.yaml.strip() == "null":
+        return editing.NULL
+    return Document(Path("This field"), change.yaml).data
 
 
 def _view(path: Path, text: str) -> dict[str, Any]:

@@ -17,7 +17,6 @@ from bcihub.coach.facts import Facts, facts_of, known_facts, trial_counts
 from bcihub.coach.importing import import_recordings
 from bcihub.coach.review import review
 from bcihub.coach.routes.common import ProfilePath, ValidProfile
-from bcihub.coach.wording import for_the_console
 from bcihub.model.lookup import model_in_use
 from bcihub.profile import Profile
 from bcihub.store import recordings
@@ -89,10 +88,7 @@ def one(profile: ValidProfile, stored: TheRecording) -> dict[str, Any]:
 @router.get("/recordings/{name}/review")
 def timeline(profile: ValidProfile, stored: TheRecording) -> JSONResponse:
     """What was wanted, the evidence, the commands and the deaf spells of one recording."""
-    try:
-        return JSONResponse(review(profile, stored))
-    except UserError as error:
-        raise UserError(for_the_console(error.cause), for_the_console(error.remedy)) from None
+    return JSONResponse(review(profile, stored))
 
 
 @router.put("/recordings/{name}/spoiled")

@@ -6,10 +6,11 @@ from fastapi import APIRouter
 
 from bcihub.api import Stimulator, UserError
 from bcihub.coach import models, plan
-from bcihub.coach.body import Body
+from bcihub.coach.body import Body, Named
+from bcihub.coach.overview import playable
 from bcihub.coach.routes.common import ProfilePath, TheRunner, ValidProfile, refuse_during_a_run
-from bcihub.coach.routes.pilots import Named, playable
 from bcihub.coach.wording import for_the_console
+from bcihub.session.activities import screening
 from bcihub.session.games import about_plugin
 from bcihub.store import pilots, setups
 from bcihub.store.profiles import parse_profile
@@ -34,8 +35,7 @@ def add(path: ProfilePath, new: NewSetup, runner: TheRunner) -> dict[str, str]:
     """Add a set-up, and switch to it."""
     refuse_during_a_run(runner, path)
     if new.starter:
-        text = pilots.starter_path(new.starter).read_text("utf-8")
-        added = setups.add(path.parent, new.name, text)
+        added = setups.add(path.parent, new.name, pilots.starter_text(new.starter))
     else:
         added = setups.duplicate(path.parent, new.name, models.in_use(parse_profile(path)))
     return {"id": setups.switch(path.parent, added.name).name}
@@ -70,7 +70,8 @@ def read_plan(profile: ValidProfile) -> dict[str, Any]:
         saved, problem = None, str(error)
     first_game = next((each["name"] for each in playable(profile)), None)
     steps = (saved or plan.usual_plan(first_game)).steps
-    return {"saved": saved is not None, "problem": problem, "steps": steps}
+    titles = [each.title() for each in steps]
+    return {"saved": saved is not None, "problem": problem, "steps": steps, "titles": titles}
 
 
 @router.put("/plan")
@@ -82,23 +83,22 @@ def save_plan(profile: ValidProfile, new: plan.Plan) -> None:
 @router.get("/screening")
 def screening_status(profile: ValidProfile) -> dict[str, Any]:
     """The screening's questions, and how far it has come."""
-    from bcihub.session.activities import screening
-
     status = screening.status(profile)
     tactors = [
         {"name": name, "about": about_plugin(each), "has_port": _needs_a_port(each)}
         for name, each in profile.registry.working(Stimulator).items()
         if name.startswith("tactors")
     ]
-    summary = [*map(for_the_console, status["summary"])]
-    return status | {"summary": summary, "questions": screening.QUESTIONS, "tactors": tactors}
+    reworded = {
+        "summary": [*map(for_the_console, status["summary"])],
+        "ways": [each | {"reason": for_the_console(each["reason"])} for each in status["ways"]],
+    }
+    return status | reworded | {"questions": screening.QUESTIONS, "tactors": tactors}
 
 
 @router.put("/screening/answers")
 def answer(profile: ValidProfile, answers: dict[str, Any], runner: TheRunner) -> None:
     """Keep answers to the screening's questions. A risk of seizures refuses all flicker."""
-    from bcihub.session.activities import screening
-
     refuse_during_a_run(runner, profile.path)
     if screening.answer(profile, answers)["answers"].get("seizures") == "yes":
         # At once, as the pilot's other set-ups may flicker and the screening may never be run.
@@ -108,8 +108,6 @@ def answer(profile: ValidProfile, answers: dict[str, Any], runner: TheRunner) ->
 @router.post("/screening/set-up")
 def set_up(profile: ValidProfile, chosen: Way, runner: TheRunner) -> None:
     """Add a set-up for a way that showed control, and switch to it."""
-    from bcihub.session.activities import screening
-
     refuse_during_a_run(runner, profile.path)
     screening.set_up(profile, chosen.way)
 
@@ -117,8 +115,6 @@ def set_up(profile: ValidProfile, chosen: Way, runner: TheRunner) -> None:
 @router.delete("/screening")
 def start_afresh(profile: ValidProfile, runner: TheRunner) -> None:
     """Put the screening's answers and results aside."""
-    from bcihub.session.activities import screening
-
     refuse_during_a_run(runner, profile.path)
     screening.start_afresh(profile)
 

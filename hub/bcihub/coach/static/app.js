@@ -2,7 +2,6 @@
 
 import { get, pilotPath } from "./api.js";
 import { fill, h, message, pageOf, profileProblem } from "./dom.js";
-import { hasUnsaved } from "./editor.js";
 import { startFeed } from "./feed.js";
 import { boardPage } from "./page-board.js";
 import { computerPage } from "./page-computer.js";
@@ -79,6 +78,5 @@ function showFrame(pilot, current) {
 }
 
 addEventListener("hashchange", () => show().then(() => main.focus({ preventScroll: true })));
-addEventListener("beforeunload", (event) => hasUnsaved() && event.preventDefault());
 startFeed();
 show();

@@ -1,7 +1,7 @@
 // The form for one cell of a board.
 
 import { post } from "./api.js";
-import { button, capital, h, hint, labelled, outcome, select, spaced } from "./dom.js";
+import { button, capital, h, hint, labelled, outcome, plainName, select, spaced } from "./dom.js";
 
 const DEEDS = {
   space: "Space",
@@ -58,10 +58,7 @@ export function cellForm(cell, { path, grids, actuators }, changed) {
 }
 
 /** Whether two spellings name one grid. */
-export function isSame(one, other = "") {
-  const plain = (name) => String(name).trim().toLowerCase().replace(/[\s_-]+/g, "_");
-  return plain(one) === plain(other);
-}
+export const isSame = (one, other = "") => plainName(one) === plainName(other);
 
 function deviceFields(cell, actuators, set) {
   const known = h("datalist", { id: "device-actions" });

@@ -50,6 +50,8 @@ export const hint = (text) => h("p.muted.small", text);
 export const check = (input, label) => h("label.check", input, label);
 export const message = (kind, text) => h(`p.message${kind}`, { role: "status" }, text);
 
+export const emptyCard = (title, ...words) => h("section.card.empty", h("h2", title), h("p", words));
+
 /** A line for how an action went. `attempt` shows its failure, or the text that it returns. */
 export function outcome() {
   const line = h("p.message", { role: "alert" });
@@ -78,6 +80,9 @@ export function formCard(title, parts, submit, action) {
 }
 
 export const spaced = (name) => name.replaceAll("_", " ");
+
+/** A name as the server compares it: "Right Hand" is "right_hand". */
+export const plainName = (name) => String(name).trim().toLowerCase().replace(/[\s_-]+/g, "_");
 
 export function longDate(iso) {
   const noon = new Date(`${iso.slice(0, 10)}T12:00`);
@@ -129,6 +134,13 @@ export const pageOf = (id, page = "run") =>
 export const anchor = (pilot, page, text) => h("a", { href: pageOf(pilot.id, page) }, text);
 export const link = (pilot, page, text, kind = "") =>
   h(`a.button${kind}`, { href: pageOf(pilot.id, page) }, text);
+
+/** A map for what is not saved yet. While it holds anything, the browser asks before it leaves. */
+export function unsavedWork() {
+  const work = new Map();
+  addEventListener("beforeunload", (event) => work.size && event.preventDefault());
+  return work;
+}
 
 /** Draw the page anew, from what the server has now. */
 export const reload = () => void dispatchEvent(new Event("hashchange"));

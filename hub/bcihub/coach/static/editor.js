@@ -1,12 +1,10 @@
 // A draft of a profile, its form, and the bar that saves it. Nothing changes before "Save".
 
 import { get, pilotPath, post, request } from "./api.js";
-import { button, changed, fill, h, outcome, setText } from "./dom.js";
+import { button, capital, changed, fill, h, outcome, plainName, setText, unsavedWork } from "./dom.js";
 
 // By pilot and set-up, so that a draft is still there after a look at another page.
-const drafts = new Map();
-
-export const hasUnsaved = () => drafts.size > 0;
+const drafts = unsavedWork();
 
 /** `draw(view, editor)` gives what to show of the profile. */
 export async function openEditor(pilot, draw) {
@@ -162,8 +160,7 @@ class Editor {
 }
 
 function inWords({ cause, remedy }, withLine) {
-  const words = `${withLine ? cause : cause.replace(/^line \d+: /, "")} ${remedy}`;
-  return words[0].toUpperCase() + words.slice(1);
+  return capital(`${withLine ? cause : cause.replace(/^line \d+: /, "")} ${remedy}`);
 }
 
 /** Replace a form, keeping the focus and what is unfolded. */
@@ -181,13 +178,10 @@ function markMistake(body, mistake) {
   body.querySelector("p.mistake")?.remove();
   body.querySelector("[aria-invalid]")?.removeAttribute("aria-invalid");
   if (!mistake) return;
-  const plain = (part) =>
-    String(part)
-      .toLowerCase()
-      .replace(/[\s_-]+/g, "_");
   const depth = (element) => {
     const place = JSON.parse(element.dataset.place);
-    return place.every((part, i) => plain(part) === plain(mistake.place[i])) ? place.length : 0;
+    const fits = place.every((part, i) => plainName(part) === plainName(mistake.place[i]));
+    return fits ? place.length : 0;
   };
   const candidates = [...body.querySelectorAll("[data-place]")].filter(depth);
   const nearest = candidates.sort((a, b) => depth(a) - depth(b)).at(-1);

@@ -1,6 +1,6 @@
 // Draws the groups and fields that the server describes. `change` takes a list of changes.
 
-import { button, check, h, hint, readShare } from "./dom.js";
+import { button, check, h, hint, plainName, readShare } from "./dom.js";
 
 const idOf = (place) => `at-${place.map((part) => encodeURIComponent(part)).join("/")}`;
 const marked = (place) => ({ "data-place": JSON.stringify(place) });
@@ -101,9 +101,7 @@ function pills(field, name, set) {
 
 /** Any of the choices, in the order in which they were ticked, and perhaps a name of one's own. */
 function ticks(field, id, set) {
-  let ticked = items(field.value || field.default).map((name) =>
-    name.toLowerCase().replace(/[\s-]+/g, "_"),
-  );
+  let ticked = items(field.value || field.default).map(plainName);
   const toggle = (name, on) => {
     ticked = [...ticked.filter((each) => each !== name), ...(on ? [name] : [])];
     set({ value: ticked });
@@ -140,7 +138,12 @@ function typed(selector, read, attributes = {}) {
       autocomplete: "off",
     });
     box.defaultValue = field.value;
-    box.addEventListener("change", () => set(box.value.trim() ? read(box.value) : { value: null }));
+    box.addEventListener("change", () => {
+      const text = box.value.trim();
+      // A null switches off what an empty box would leave at its default.
+      if (text.toLowerCase() === "null") set({ yaml: "null" });
+      else set(text ? read(box.value) : { value: null });
+    });
     return box;
   };
 }

@@ -3,14 +3,13 @@
 import { get, pilotPath, post, request } from "./api.js";
 import { caption, cellForm, isSame } from "./board-cell.js";
 import { wordsCard } from "./board-words.js";
-import { button, fill, h, hint, labelled, outcome, reload, setText } from "./dom.js";
+import { button, fill, h, hint, labelled, outcome, reload, setText, unsavedWork } from "./dom.js";
 
 const [MOST_GRIDS, MOST_ROWS, MOST_CELLS] = [50, 8, 10];
 const PREVIEW_AFTER_MS = 250;
 
 // Unsaved boards, by pilot and set-up, so that a look at another page loses nothing.
-const drafts = new Map();
-addEventListener("beforeunload", (event) => drafts.size && event.preventDefault());
+const drafts = unsavedWork();
 
 export async function boardPage(pilot) {
   const path = `${pilotPath(pilot.id)}/board`;

@@ -3,13 +3,15 @@
 import { get } from "./api.js";
 import { button, capital, fill, h, hint, message, outcome } from "./dom.js";
 
+const titleOf = (name) => (name === "bcihub" ? name : capital(name));
+
 export function computerPage() {
   const [line, attempt] = outcome();
   const found = h(".stack");
   const finding = ({ name, ok, detail, remedy }) =>
     h(
       "li.row",
-      h(".grow", h("h3", capital(name)), hint(detail), remedy && h("p.small", remedy)),
+      h(".grow", h("h3", titleOf(name)), hint(detail), remedy && h("p.small", remedy)),
       h(`span.tag${ok ? ".good" : ".caution"}`, ok ? "Fine" : "Problem"),
     );
   const examine = async () => {

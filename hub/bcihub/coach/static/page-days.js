@@ -1,7 +1,7 @@
 // Two training days side by side.
 
 import { get, pilotPath } from "./api.js";
-import { fill, h, labelled, longDate, message, outcome, select, table } from "./dom.js";
+import { emptyCard, fill, h, labelled, longDate, message, outcome, select, table } from "./dom.js";
 
 export async function daysPage(pilot) {
   const path = pilotPath(pilot.id);
@@ -9,14 +9,7 @@ export async function daysPage(pilot) {
   const days = [...new Set(recordings.map((each) => each.day))];
   const heading = h("h1", "Two days side by side");
   if (days.length < 2) {
-    return [
-      heading,
-      h(
-        "section.card.empty",
-        h("h2", "Nothing to compare yet"),
-        h("p", "It takes recordings from two days."),
-      ),
-    ];
+    return [heading, emptyCard("Nothing to compare yet", "It takes recordings from two days.")];
   }
   const [line, attempt] = outcome();
   const parts = h(".stack");

@@ -5,6 +5,7 @@ import {
   anchor,
   button,
   check,
+  emptyCard,
   fill,
   formCard,
   h,
@@ -35,8 +36,8 @@ export async function modelsPage(pilot, signal) {
     link(pilot, "recordings", "Train on recordings"),
   );
   if (!models.length) {
-    const how = h("p", anchor(pilot, "run", "Calibrate"), " to teach bcihub this pilot's signals.");
-    return [heading, h("section.card.empty", h("h2", "No model yet"), how)];
+    const how = [anchor(pilot, "run", "Calibrate"), " to teach bcihub this pilot's signals."];
+    return [heading, emptyCard("No model yet", how)];
   }
   const [line, attempt] = outcome();
   const choice = h("select", { onchange: () => attempt(show) });

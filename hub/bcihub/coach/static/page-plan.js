@@ -127,13 +127,6 @@ function settings(step, games, actions) {
   ];
 }
 
-/** A step of a saved plan, in a few words. */
-export function stepTitle({ kind, game, runs, minutes }) {
-  if (kind === "break") return `Break of ${minutes} min`;
-  const name = kind === "play" ? game[0].toUpperCase() + game.slice(1) : KINDS[kind][0];
-  return ["play", "drill"].includes(kind) && runs > 1 ? `${name} × ${runs}` : name;
-}
-
 /** The steps of a plan that is running or has run, each with how it went. */
 export function planSteps(steps) {
   const item = ({ title, state, summary }) =>

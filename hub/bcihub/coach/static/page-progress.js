@@ -1,10 +1,10 @@
 // Results over the days, the coach's notes, and the report.
 
 import { get, pilotPath, request, url } from "./api.js";
-import { formCard, h, labelled, link, setMarkup } from "./dom.js";
+import { formCard, h, labelled, link, setMarkup, unsavedWork } from "./dom.js";
 
 // Kept while other pages are shown, by pilot and day.
-const unsavedNotes = new Map();
+const unsavedNotes = unsavedWork();
 
 export async function progressPage(pilot) {
   const path = pilotPath(pilot.id);

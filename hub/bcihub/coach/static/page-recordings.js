@@ -6,6 +6,7 @@ import {
   button,
   capital,
   duration,
+  emptyCard,
   fill,
   h,
   link,
@@ -94,10 +95,9 @@ export async function recordingsPage(pilot, signal) {
       days.length > daysShown &&
         button(".start", `Show earlier days (${days.length - daysShown})`, more),
       !days.length &&
-        h(
-          "section.card.empty",
-          h("h2", "No recordings yet"),
-          h("p", "Each calibration and game is kept here. You can also import recordings."),
+        emptyCard(
+          "No recordings yet",
+          "Each calibration and game is kept here. You can also import recordings.",
         ),
     );
     bar.update();
@@ -115,10 +115,19 @@ export async function recordingsPage(pilot, signal) {
     }
   }
 
+  /** The counts of trials go by the profile's intents. */
+  async function followProfile() {
+    Object.assign(pilot, await get(pilotPath(pilot.id)));
+    await load();
+  }
+
   await load();
   const jobs = {
     train: { title: "The training", draw: () => h(".row", link(pilot, "models", "See the model")) },
-    compare: { title: "The search for better settings", draw: (result) => ranking(pilot, result) },
+    compare: {
+      title: "The search for better settings",
+      draw: (result) => ranking(pilot, result, followProfile),
+    },
   };
   const imported = (names) => (names.forEach((name) => justImported.add(name)), load());
   return [

@@ -18,7 +18,7 @@ import { follow } from "./feed.js";
 import { isOwn, start, verdict } from "./jobs.js";
 import { liveView } from "./live.js";
 import { modelTitle } from "./page-models.js";
-import { planSteps, stepTitle } from "./page-plan.js";
+import { planSteps } from "./page-plan.js";
 
 const LAST = {
   calibrate: "The last calibration",
@@ -159,7 +159,7 @@ function steps(pilot, plan) {
       step(
         "▶",
         "Follow the plan",
-        hint(plan.steps.map((each) => stepTitle(each)).join(" · ")),
+        hint(plan.titles.join(" · ")),
         starter("Start the plan", followPlan, { primary: true }),
       ),
     step(

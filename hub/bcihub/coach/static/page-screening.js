@@ -109,9 +109,17 @@ export async function screeningPage(pilot) {
     );
   }
 
-  const status = await get(path);
+  const afresh = h(
+    ".row",
+    button("", "Start afresh", () => inTurn(async () => (await request("DELETE", path), reload()))),
+    hint("The answers and results are put aside. Set-ups stay."),
+  );
+  const status = await get(path).catch((error) => error);
+  // A screening whose file is damaged can only be started afresh.
+  if (status instanceof Error) {
+    return [h("h1", "Find what works"), message(".bad", status.message), line, afresh];
+  }
   show(status);
-  const afresh = () => inTurn(async () => (await request("DELETE", path), reload()));
   const questions = h(
     "details.card.group",
     { open: !hasBegun(status) },
@@ -134,12 +142,7 @@ export async function screeningPage(pilot) {
         ".",
       ]),
     hasBegun(status) ? [line, ways, questions] : [questions, line, ways],
-    hasBegun(status) &&
-      h(
-        ".row",
-        button("", "Start afresh", afresh),
-        hint("The answers and results are put aside. Set-ups stay."),
-      ),
+    hasBegun(status) && afresh,
   ];
 }
 
@@ -212,7 +215,7 @@ function wayRow(way, status, actions) {
     ),
     h(
       ".row",
-      isSetUp && h("span.tag.good", "Set up"),
+      isSetUp && h("span.tag.good", "Chosen"),
       control_shown && !isSetUp && named(button("", "Set up", () => actions.setUp(way.way))),
       state === "tried" && named(button(".quiet", "Try again", () => actions.begin([way.way]))),
     ),

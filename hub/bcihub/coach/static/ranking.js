@@ -3,7 +3,8 @@
 import { button, h, hint, outcome, percent, spaced, table } from "./dom.js";
 import { openEditor } from "./editor.js";
 
-export function ranking(pilot, result) {
+/** `onUsed` is called once the profile has changed. */
+export function ranking(pilot, result, onUsed) {
   const [line, attempt] = outcome();
   const { recommendation: best, changes } = result;
   const ranks = (title, rows, name) =>
@@ -21,6 +22,7 @@ export function ranking(pilot, result) {
     );
   const apply = async () => {
     await (await openEditor(pilot, () => [])).saveNow(changes);
+    await onUsed();
     return "The profile has these settings now. Train again to get a model for them.";
   };
   const intents = best?.intents.length > 0 && `, with ${best.intents.map(spaced).join(", ")}`;
@@ -32,6 +34,7 @@ export function ranking(pilot, result) {
           ? `Recommended: the decoder ${best.decoder} and a window of ${best.window_s} s${intents || ""}. The best of many scores is partly luck, so check it on a new recording.`
           : "Nothing is clearly better than the settings in use.",
       ),
+    changes.filter(({ place }) => place[0] === "mapping").map((each) => commands(pilot, each)),
     changes.length > 0 &&
       h(
         ".row",
@@ -45,4 +48,13 @@ export function ranking(pilot, result) {
     ranks("Intents", result.subsets, (row) => row.intents.map(spaced).join(", ")),
     ranks("Windows", result.windows, (row) => `${row.window_s} s`),
   ];
+}
+
+/** What the pilot would have to do for each of a game's commands. */
+function commands(pilot, { place: [, game], value }) {
+  const label = (action) => pilot.actions[game]?.find((each) => each.value === action)?.label;
+  const lines = Object.entries(value).map(
+    ([trigger, action]) => `${spaced(trigger)} gives ${label(action) ?? action}`,
+  );
+  return h("p", `The commands in ${game} change too: ${lines.join("; ")}.`);
 }

@@ -224,7 +224,7 @@ class Calibrating(Activity):
         if not flowing or len(poor) > len(quality) / 2:
             raise UserError(
                 f"The signal is too poor to calibrate: {', '.join(poor) or step.frame.blocked}.",
-                "Check the electrodes with 'bcihub monitor', which says what each one needs.",
+                "See what each electrode needs with 'bcihub monitor'.",
             )
         if poor:
             self._session.loop.report(f"Going on, although {', '.join(poor)}.")

@@ -6,9 +6,7 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
-from bcihub.api import Game, UserError
+from bcihub.api import UserError
 from bcihub.model.model import Model
 from bcihub.profile import Profile
 from bcihub.runtime.operator import Operator
@@ -18,7 +16,7 @@ from bcihub.session.activities.home.controls import menu_routes
 from bcihub.session.activities.home.navigator import Navigator
 from bcihub.session.context import SessionContext, open_context
 from bcihub.session.game_learning import GameLearning
-from bcihub.session.games import game_setup, mapping_warnings, seed_or_random
+from bcihub.session.games import game_setup, mapping_warnings, new_game, seed_or_random
 from bcihub.session.session import open_session
 from bcihub.session.stand_ins.recorded_pilot import recorded_pilot
 
@@ -54,7 +52,7 @@ def play(
         raise UserError("The home screen does not learn.", "Play one game with --learn.")
     else:
         menu_routes(profile, profile.game(name).make())
-    _new_game(profile, name, game_options).close()
+    new_game(profile, name, game_options).close()
     stand_in = None
     if pilot_from:
         stand_in = recorded_pilot(profile, pilot_from, model, operator.warn)
@@ -81,7 +79,7 @@ def play(
             at_home["recordings"] = navigator.recordings
         another = name != HOME
         while another and not session.ending:
-            with closing(_new_game(session.profile, name, game_options)) as instance:
+            with closing(new_game(session.profile, name, game_options)) as instance:
                 run_seed, linger_s = seed + len(results), _linger_s(context, runs)
                 run = GameRun(session, name, instance, run_seed, linger_s, learning)
                 run.begin(model, brief_in_full=not results)
@@ -101,19 +99,6 @@ def play(
         **at_home,
     }
     return document | {"learning": learning.outcome} if learning else document
-
-
-def _new_game(profile: Profile, name: str, options: Mapping[str, Any] | None) -> Game:
-    use = profile.game(name)
-    if not options:
-        return use.make()
-    try:
-        own = use.options.model_dump(exclude_unset=True)
-        return use.plugin(use.plugin.Options.model_validate({**own, **options}))
-    except ValidationError as error:
-        first = error.errors()[0]
-        option = "".join(f" '{part}'" for part in first["loc"][:1])
-        raise UserError(f"The option{option} does not suit '{name}'.", first["msg"]) from None
 
 
 def _linger_s(context: SessionContext, runs: int | None) -> float:

@@ -196,7 +196,7 @@ class Playing(Activity):
         elif self._waited_s > _WAIT_FOR_SIGNAL_S and not self._is_patient:
             raise UserError(
                 f"The game cannot start: {step.frame.blocked}.",
-                "Check the electrodes with 'bcihub monitor', or calibrate again.",
+                "See what is wrong with 'bcihub monitor', or calibrate again.",
             )
 
     def _levels(self, step: Step) -> dict[str, float]:
