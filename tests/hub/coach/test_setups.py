@@ -94,4 +94,5 @@ def test_a_step_that_fails_ends_the_plan(client, ada):
     client.post(f"{BASE}/run", json={"activity": "plan", "headless": True})
     steps_until(client, "failed", "waiting")
     error = wait_for(lambda: client.get("/api/run").json()["error"])
-    assert error == {"cause": "Ada has no model.", "remedy": "Calibrate, or train on recordings."}
+    assert error["cause"] == "Ada has no model."
+    assert error["remedy"] == "Make one with “Calibrate” or “Train on these” under Recordings."
