@@ -9,6 +9,7 @@ from bcihub.profile.schema import AlarmSettings
 from bcihub.runtime.control_loop import ControlLoop
 from bcihub.runtime.operator import Operator
 from bcihub.runtime.watchdog import SIGNAL_LOST
+from bcihub.safety.receipts import GoodNews
 from bcihub.session.window.speech import Voice
 
 RING_EVERY_S = 8.0
@@ -86,7 +87,7 @@ class AlarmWatch:
         new = [call for cause, call in calls.items() if cause not in self._told]
         if self._told and not calls:
             loop.devices.drop_alerts()
-            loop.report("The alarm has ended.", again=True)
+            loop.report(GoodNews("The alarm has ended."), again=True)
         self._told = set(calls)
         for call in new:
             typed = " Type 'answer' to end it." if self.hears_terminal else ""

@@ -6,13 +6,14 @@ from collections.abc import Collection
 from bcihub.runtime.operator import Operator
 from bcihub.safety.orders import listen_to_terminal
 from bcihub.safety.placement import unguarded_warnings
+from bcihub.safety.receipts import GoodNews
 from bcihub.session.context import SessionContext
 
 _STANDING = {
     "emergency stop": "Emergency stop. Type 'release' to end it.",
     "standby": "On standby. Type 'wake' to end it.",
     "paused": "Paused. Type 'resume' to go on.",
-    None: "The pilot is in control again.",
+    None: GoodNews("The pilot is in control again."),
 }
 
 

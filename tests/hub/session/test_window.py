@@ -14,8 +14,8 @@ import pytest
 from bcihub.api import Action, Choice, Frame, draw
 from bcihub.engine.engine import Step
 from bcihub.engine.state import State
-from bcihub.runtime import watchdog
 from bcihub.runtime.operator import Operator
+from bcihub.safety.receipts import GoodNews
 from bcihub.session.activity import Activity
 from bcihub.session.presenter import Presenter
 from bcihub.session.window import cues, notices, pacing
@@ -113,8 +113,8 @@ def test_every_word_of_every_notice_gets_its_turn(stage, monkeypatch):
 @pytest.mark.parametrize(
     ("notice", "color"),
     [
-        *((text, draw.GOOD) for text in watchdog._ALL_CLEAR.values()),
-        ("Electrode C3 is good again, and back in use. Carrying on without C4.", draw.WARNING),
+        (GoodNews("All is well."), draw.GOOD),
+        ("Carrying on without C4.", draw.WARNING),
     ],
 )
 def test_a_notice_covers_nothing_and_good_news_is_green(stage, notice, color):

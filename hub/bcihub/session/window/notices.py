@@ -5,6 +5,7 @@ import textwrap
 import pygame
 
 from bcihub.api import draw, now_s
+from bcihub.safety.receipts import GoodNews
 from bcihub.session.window.scene import Scene
 
 _HEIGHT_SHARE = 0.04
@@ -12,25 +13,6 @@ _LEAST_HEIGHT = 22
 _LETTER_SHARE = 0.6
 _PAGE_S = 6.0
 _HURRIED_PAGE_S = 3.0
-# A notice is plain text wherever it goes: through the guard's pipe, and into the recording.
-# So good news is known by its last words, and whatever is not known is taken for a warning.
-_GOOD_NEWS = (
-    "The edited profile is in use.",
-    "is connected again.",
-    "is good again, and back in use.",
-    "The pilot is in control again.",
-    "The alarm has ended.",
-    "The signal is back.",
-    "The signal is on time again.",
-    "The decoder has caught up.",
-    "The screen answers again.",
-    "The program runs again.",
-)
-
-
-def is_good_news(notice: str) -> bool:
-    """Whether a notice says only that something is well, or well again."""
-    return notice.endswith(_GOOD_NEWS)
 
 
 def line_above(screen: pygame.Surface, bottom: int) -> pygame.Rect:
@@ -61,7 +43,7 @@ class NoticeLine:
         pages = textwrap.wrap(text, round(1.65 * line.width / size)) or [""]
         page = min(self._page, len(pages) - 1)
         words = pages[page] + " …" * (page < len(pages) - 1)
-        line.fill(draw.GOOD if is_good_news(text) else draw.WARNING)
+        line.fill(draw.GOOD if isinstance(text, GoodNews) else draw.WARNING)
         centre = line.get_rect().center
         draw.text(line, words, centre, size, draw.BACKGROUND, max_width=0.97 * line.width)
         if time_s - self._since_s >= (_HURRIED_PAGE_S if due[1:] else _PAGE_S):
