@@ -9,7 +9,7 @@ import pytest
 from bcihub.model.lookup import find_model
 from bcihub.store import history
 from bcihub.store.profiles import load_profile
-from formats.make import probabilities
+from formats.make import behaviour
 from support import bcihub_json
 
 FOLDERS = sorted(path.parent for path in Path(__file__).parent.glob("*/expected.json"))
@@ -24,10 +24,11 @@ MODELS = [
 def test_a_stored_profile_and_model_open_and_decide_the_same(folder, name, expected):
     profile = load_profile(folder / expected["profile"])
     model = find_model(profile, folder / f"{name}.bcimodel", print)
-    assert model.info.summary.trials
+    assert model.info.started_from or model.info.summary.trials
     assert (model.info.version, len(model.inputs)) == (int(folder.name), len(profile.inputs))
-    found = probabilities(model, profile.registry)
-    assert found == pytest.approx(expected["probabilities"], rel=1e-4, abs=1e-12)
+    found = behaviour(model, profile)
+    for what in expected.keys() - {"profile"}:
+        assert found[what] == pytest.approx(expected[what], rel=1e-4, abs=1e-12), what
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)

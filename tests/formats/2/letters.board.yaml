@@ -1,0 +1,5 @@
+version: 1
+grids:
+  home:
+    - [{do: word}, A, B]
+    - [E, {do: delete}, {say: Hello, picture: hello.png}]
