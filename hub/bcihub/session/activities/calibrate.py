@@ -13,7 +13,8 @@ from bcihub.model.model import Model
 from bcihub.model.model_file import check_destination
 from bcihub.profile import Profile
 from bcihub.runtime.operator import Operator
-from bcihub.session.activities.calibration_plan import Part, Plan, whole_plan
+from bcihub.session.activities.calibration_parts import Part
+from bcihub.session.activities.calibration_plan import Plan, whole_plan
 from bcihub.session.activity import Activity
 from bcihub.session.choices import spoken
 from bcihub.session.context import SessionContext, open_context

@@ -15,7 +15,8 @@ from bcihub.profile.photosensitive import says_photosensitive
 from bcihub.runtime.operator import Operator
 from bcihub.runtime.source import LiveSource
 from bcihub.session.activities.calibrate import SHOW_OUTCOME_S, calibration_seed, learn, record
-from bcihub.session.activities.calibration_plan import Part, whole_plan
+from bcihub.session.activities.calibration_parts import Part
+from bcihub.session.activities.calibration_plan import whole_plan
 from bcihub.session.activities.screening import measure, results, ways
 from bcihub.session.activities.screening import saved as keeping
 from bcihub.session.activities.screening.ways import WAYS, LeftOut, Way
