@@ -107,6 +107,7 @@ class _Results:
     def document(self) -> dict[str, Any]:
         rows, tally, classes = self._trials, self._tally, self._design.classes
         labels, predicted = [row["label"] for row in rows], [row["predicted"] for row in rows]
+        steps = self._blocked.total()
         document = {
             "trials": rows,
             "commands": self._commands,
@@ -117,9 +118,7 @@ class _Results:
             "false_commands": tally.false_commands if tally.idle_minutes else None,
             "idle_minutes": tally.idle_minutes,
             "false_commands_per_minute": tally.false_commands_per_minute,
-            "listening_share": self._blocked[None] / self._blocked.total()
-            if self._blocked
-            else None,
+            "listening_share": self._blocked[None] / steps if steps else None,
         }
         if self._design.detects_targets:
             right = [each["label"] == each["selected"] for each in self._selections]
