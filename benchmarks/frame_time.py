@@ -6,8 +6,7 @@ Run it with: python benchmarks/frame_time.py [WIDTH HEIGHT]
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
-from types import SimpleNamespace
+from collections.abc import Callable, Iterator, Sequence
 
 os.environ.update(SDL_VIDEODRIVER="dummy", SDL_AUDIODRIVER="dummy", PYGAME_HIDE_SUPPORT_PROMPT="1")
 
@@ -16,10 +15,11 @@ import pygame
 from rich.console import Console
 from rich.table import Table
 
-from bcihub.api import Command, Frame, Game, Setup, UserError
+from bcihub.api import Choice, Command, Frame, Game, Setup, UserError
 from bcihub.engine.engine import Step
 from bcihub.engine.state import State
 from bcihub.runtime.operator import Operator
+from bcihub.session.activity import Activity
 from bcihub.session.window.scene import Scene
 from bcihub.session.window.window import open_window
 from bcihub.store.settings import discover
@@ -54,26 +54,37 @@ def play(name: str, game: Game, screen: pygame.Surface) -> Iterator[float]:
         game.close()
 
 
+class Showing(Activity):
+    """A game that runs on with no commands, for the window to draw."""
+
+    def __init__(self, game: Game) -> None:
+        self._game = game
+        self.actions = {each.name: each for each in game.actions() if each.kind != "silent"}
+
+    def advance(self, elapsed_s: float, step: Step) -> None:
+        self._game.advance(elapsed_s, {})
+
+    def choices(self) -> Sequence[Choice]:
+        return ()
+
+    def draw(self, surface: pygame.Surface, step: Step) -> None:
+        self._game.draw(surface)
+
+
 def whole_window() -> Iterator[float]:
     """The race with the hub's own strip of evidence bars, as `bcihub play` shows it."""
     game = discover().plugin(Game, "race")()
     game.start(Setup(simulated=True))
-    actions = {each.name: each for each in game.actions() if each.kind != "silent"}
-    activity = SimpleNamespace(
-        draw=lambda surface, step: game.draw(surface),
-        actions=actions,
-        feedback=True,
-        countdown_s=None,
-    )
+    activity = Showing(game)
+    actions = activity.actions
     with open_window(Operator(), fullscreen=False, exact_timing=False) as window:
         window.pacer.period_s = 0.0
         for frame in range(FRAMES):
-            game.advance(STEP_S, {})
             evidence = dict.fromkeys(actions, frame % 40 / 50)
             control = Frame(0.0, evidence=evidence, thresholds=dict.fromkeys(actions, 0.8))
-            scene = Scene(
-                activity, Step(control, (), State(), False), Operator(), "Simulated pilot"
-            )
+            step = Step(control, (), State(), False)
+            activity.advance(STEP_S, step)
+            scene = Scene(activity, step, Operator(), "Simulated pilot")
             started_s = time.perf_counter()
             yield 1000 * (window.show(scene) - started_s)
 
