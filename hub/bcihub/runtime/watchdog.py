@@ -13,6 +13,8 @@ from bcihub.safety.receipts import GoodNews
 GIVE_UP_S = 5.0
 # A source that was heard this recently is late, and not lost.
 _HEARD_S = 0.2
+# A lapse gets another cause once that has held for this long, as when a late source dies.
+_RENAME_AFTER_S = 5.0
 
 SIGNAL_LOST = "signal lost"
 _SIGNAL_LATE = "the signal comes late"
@@ -31,9 +33,9 @@ _ALL_CLEAR = {
 class Watchdog:
     """Tells the interlock and the people why devices have stopped. They stop without it.
 
-    `on_lapse` takes the cause of a lapse that has just begun, and says whether that is worth a
-    notice. `report` takes a notice, and whether to give it even if it is a repeat. Both are called
-    from the thread that calls `look`, which may be any.
+    `on_lapse` takes the cause of a lapse that has just begun or changed, and says whether that is
+    worth a notice. `report` takes a notice, and whether to give it even if it is a repeat. Both are
+    called from the thread that calls `look`, which may be any.
     """
 
     def __init__(
@@ -48,6 +50,8 @@ class Watchdog:
         self._on_lapse = on_lapse
         self._report = report
         self._all_clear: dict[Part, tuple[str, bool]] = {}
+        #: The cause that each lapse was given, and when that was last seen to be the true one.
+        self._causes: dict[Part, tuple[str, float]] = {}
         # Counted in looks and not by the clock, which runs on while the whole process is frozen.
         self._looks_behind = 0
         self._looked_s = now_s()
@@ -76,11 +80,16 @@ class Watchdog:
 
     def _follow(self, part: Part, reason: str) -> None:
         if self._interlock.has_lapsed(part):
-            return
-        if all_clear := self._all_clear.pop(part, None):
+            cause, seen_s = self._causes.get(part, (reason, 0.0))
+            if reason == cause:
+                self._causes[part] = cause, now_s()
+            if reason == cause or now_s() - seen_s < _RENAME_AFTER_S:
+                return
+        elif all_clear := self._all_clear.pop(part, None):
             self._report(*all_clear)
         if not self._interlock.is_overdue(part):
             return
+        self._causes[part] = reason, now_s()
         self._interlock.lapse(part, reason)
         # A source that stutters is named once, but again each time that it costs control.
         again, self.had_control = self.had_control, False

@@ -31,6 +31,20 @@ def phases(hub):
     return [command.phase for step in hub.steps for command in step.commands]
 
 
+def test_a_late_signal_that_then_stays_away_is_named_as_lost(hub):
+    hub.faults["late"] = hub.clock.now_s
+    hub.wait(1)
+    hub.faults["quiet"] = hub.clock.now_s
+    hub.wait(3)
+    assert hub.operator.interlock.latches.lapse == "the signal comes late"
+    hub.wait(3)
+    assert (hub.steps[-1].frame.blocked, hub.motor.running) == ("signal lost", set())
+    hub.faults.clear()
+    hub.wait(1)
+    told = [text.partition(".")[0] for _, text in hub.operator.notices]
+    assert told[-3:] == ["The signal comes late", "Signal lost", "The signal is back"]
+
+
 @pytest.mark.parametrize(
     ("fault", "reason"),
     [
