@@ -36,6 +36,8 @@ class _Trouble:
     def __init__(self) -> None:
         self._lasted_s = 0.0
         self._muted_s = 0.0
+        #: True while it has lasted long enough to ring for, whether or not it has rung.
+        self.is_lasting = False
 
     def is_due(self, present: bool, elapsed_s: float, limit_s: float | None) -> bool:
         """Move on in time, and say whether to ring now."""
@@ -44,7 +46,8 @@ class _Trouble:
         change_s = elapsed_s if present else -_RECOVERY * elapsed_s
         self._lasted_s = min(limit_s, max(0.0, self._lasted_s + change_s))
         self._muted_s = self._muted_s - elapsed_s if self._lasted_s else 0.0
-        if self._lasted_s < limit_s or self._muted_s > 0:
+        self.is_lasting = self._lasted_s >= limit_s
+        if not self.is_lasting or self._muted_s > 0:
             return False
         self._muted_s = REMIND_AFTER_S
         return True
@@ -68,18 +71,22 @@ class AlarmWatch:
 
     def watch(self, elapsed_s: float, step: Step | None, settings: AlarmSettings) -> None:
         """Take one frame's newest step, which is None before the first sample."""
-        latches, alarm = self._operator.interlock.latches, self._operator.alarm
+        latches = self._operator.interlock.latches
         # Whoever paused or stopped by hand is there, and may be taking the cap off.
         alone = not latches.held_by_coach
         lost = step is None or bool(latches.lapse) or step.frame.blocked == SIGNAL_LOST
-        if self._lost.is_due(alone and lost, elapsed_s, settings.lost_s):
-            why = (
-                latches.lapse if latches.lapse not in (None, SIGNAL_LOST) else "the signal is lost"
-            )
-            alarm.ring("lost", Say(f"Please come: {why}."))
+        why = latches.lapse if latches.lapse not in (None, SIGNAL_LOST) else "the signal is lost"
+        is_due = self._lost.is_due(alone and lost, elapsed_s, settings.lost_s)
+        self._call("lost", why if self._lost.is_lasting else None, is_due)
         fault = _fault(step) if step and alone and not lost else None
-        if self._bad.is_due(fault is not None, elapsed_s, settings.bad_s):
-            alarm.ring("bad", Say(f"Please come: {fault}."))
+        is_due = self._bad.is_due(fault is not None, elapsed_s, settings.bad_s)
+        self._call("bad", fault if self._bad.is_lasting else None, is_due)
+
+    def _call(self, cause: str, why: str | None, is_due: bool) -> None:
+        """Ring if that is due. A call that is still unanswered says what is wrong by now."""
+        alarm, words = self._operator.alarm, Say(f"Please come: {why}.")
+        if why and (is_due or alarm.calls.get(cause, words) != words):
+            alarm.ring(cause, words)
 
     def sound(self, elapsed_s: float, settings: AlarmSettings) -> None:
         """Announce each new call once, and ring and speak for as long as any is unanswered."""

@@ -1,5 +1,7 @@
 """Someone is told when a pilot has lost control, and the alert can move nothing."""
 
+from dataclasses import replace
+
 import pytest
 
 from at_home import live, profile_with
@@ -204,3 +206,18 @@ def test_the_alerts_actuator_is_not_called_unused(tmp_path, alarm, warned):
     )
     checked = bcihub("profile", "check", path)
     assert (checked.code, "Nothing is mapped" in checked.err) == (0, warned)
+
+
+def test_an_unanswered_alarm_says_what_is_wrong_by_now(hub):
+    watch = AlarmWatch(hub.operator, hub.loop, Voice(muted=True), lambda: None)
+
+    def words_after(seconds, missing):
+        watch.watch(seconds, replace(hub.steps[-1], missing=missing), AlarmSettings(bad_s=6))
+        return [each.text for each in hub.operator.alarm.calls.values()]
+
+    assert words_after(6, ("C3",)) == ["Please come: check electrode C3."]
+    assert words_after(1, ("C4",)) == ["Please come: check electrode C4."]
+    words_after(3, ())
+    assert words_after(1, ("Cz",)) == ["Please come: check electrode C4."]
+    hub.operator.order("answer")
+    assert words_after(1, ("Cz",)) == []
