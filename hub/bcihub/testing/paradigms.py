@@ -94,7 +94,7 @@ class ParadigmChecks(Checks[Paradigm]):
         """Those of a good decoder and a pilot who keeps to the first choice, with their labels."""
         design, wanted = self._design, self._choices[0].name
         paradigm, rng = self.make(), np.random.default_rng(0)
-        readings, labels = [], []
+        readings, labels = list[Reading](), list[str]()
         for time_s, stimulus in self._moments(paradigm, rng):
             label = paradigm.label(stimulus, wanted) if stimulus else wanted
             if design.judges_outcomes:
