@@ -1,5 +1,5 @@
 # The communication board, by attending to one of three tones, with the eyes closed.
-version: 1
+version: 2
 pilot: Listening speller
 
 # Where the signal comes from. For a real headset, use one of these instead:

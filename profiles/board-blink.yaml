@@ -1,6 +1,6 @@
 # The communication board, scanned with a quick run of four blinks as a switch.
 # It needs no calibration, and it is worked by the eyes, not by the brain.
-version: 1
+version: 2
 pilot: Blink speller
 
 # Where the signal comes from. For a real headset, use one of these instead:

@@ -1,5 +1,5 @@
 # The communication board, by attending to a cell while rows and columns flash.
-version: 1
+version: 2
 pilot: P300 speller
 
 # Where the signal comes from. For a real headset, use one of these instead:

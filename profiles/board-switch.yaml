@@ -1,5 +1,5 @@
 # The communication board, scanned with one imagery as a switch.
-version: 1
+version: 2
 pilot: Switch speller
 
 # Where the signal comes from. For a real headset, use one of these instead:

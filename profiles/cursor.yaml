@@ -1,5 +1,5 @@
 # A trainer for fine control: steer a cursor up and down into one of four targets.
-version: 1
+version: 2
 pilot: Cursor trainee
 
 # Where the signal comes from. For a real headset, use one of these instead:

@@ -1,5 +1,5 @@
 # A first trainer: raise a bar by imagining a movement. Needs no calibration.
-version: 1
+version: 2
 pilot: Bar trainee
 
 # Where the signal comes from. For a real headset, use one of these instead:

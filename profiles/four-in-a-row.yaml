@@ -1,5 +1,5 @@
 # Four in a row, by attending to a column's number while the numbers flash.
-version: 1
+version: 2
 pilot: Four in a row player
 
 # Where the signal comes from. For a real headset, use one of these instead:

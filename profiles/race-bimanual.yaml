@@ -1,5 +1,5 @@
 # The race, with the left hand, the right hand and both together.
-version: 1
+version: 2
 pilot: Bimanual racer
 
 # Where the signal comes from. For a real headset, use one of these instead:

@@ -1,5 +1,5 @@
 # The race, with two imageries: one after the other gives the third command.
-version: 1
+version: 2
 pilot: Two-imagery racer
 
 # Where the signal comes from. For a real headset, use one of these instead:

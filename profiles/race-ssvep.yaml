@@ -1,5 +1,5 @@
 # The race, by looking at flickering targets. Not allowed in the Cybathlon.
-version: 1
+version: 2
 pilot: SSVEP racer
 
 # Where the signal comes from. For a real headset, use one of these instead:

@@ -1,5 +1,5 @@
 # The race, with four imageries.
-version: 1
+version: 2
 pilot: Demo pilot
 
 # Where the signal comes from. For a real headset, use one of these instead:

@@ -1,5 +1,5 @@
 # One switch from an 8-channel OpenBCI Cyton, for the board or any switch program.
-version: 1
+version: 2
 pilot: OpenBCI switch user
 
 # For the real board, put these lines in place of the simulated pilot:

@@ -1,5 +1,5 @@
 # The virtual wheelchair, moving for as long as an imagery is kept up.
-version: 1
+version: 2
 pilot: Imagery driver
 
 # Where the signal comes from. For a real headset, use one of these instead:

@@ -1,5 +1,5 @@
 # The virtual wheelchair, moving for as long as the pilot looks at a target.
-version: 1
+version: 2
 pilot: SSVEP driver
 
 # Where the signal comes from. For a real headset, use one of these instead:

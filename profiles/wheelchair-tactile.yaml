@@ -1,5 +1,5 @@
 # The virtual wheelchair, a step at a time, by attending to one of four tactors.
-version: 1
+version: 2
 pilot: Tactile driver
 
 # Where the signal comes from. For a real headset, use one of these instead:

@@ -16,9 +16,11 @@ from bcihub.model.model_file import load_model
 from bcihub.profile import schema
 from bcihub.runtime.journal import Opening, Page
 from bcihub.runtime.replay import read_journal, replayed_steps
+from bcihub.store.editing import edited
 from bcihub.store.profiles import load_profile
 from bcihub.store.settings import discover
 from formats.make import FOLDER
+from support import ROOT
 
 REMEDY = "Add a sample of it in tests/formats/make.py."
 
@@ -69,6 +71,14 @@ def test_the_stored_mishaps_steer_alert_and_carry_on():
     assert (steps[-1].missing, steps[-1].halted) == (("FC3",), False)
     outcomes = {receipt.outcome for page in stored.pages for _, receipt in page.receipts}
     assert {"sent", "alerted", "safe"} <= outcomes
+
+
+def test_the_starters_and_an_edited_profile_say_that_they_are_of_this_version():
+    starters = [load_profile(path) for path in (ROOT / "profiles").glob("*.yaml")]
+    assert {each.settings.version for each in starters} == {schema.VERSION}
+    old = FOLDER.with_name("1") / "imagery.yaml"
+    assert "version: 2" in edited(old, old.read_text(), {("inputs",): ["jaw"]})
+    assert "version: 1" in edited(old, old.read_text(), {("pilot",): "Ann"})
 
 
 def test_every_event_and_every_part_of_a_journal_has_a_sample():

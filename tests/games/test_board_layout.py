@@ -29,7 +29,7 @@ def test_a_board_reads_as_a_carer_meant_it(tmp_path):
     [
         ("my words", "my word", "line 5: there is no grid 'my word'.*Did you mean 'My Words'"),
         (", open: Home", "", "line 6: no cell leads from 'My Words' back to 'Home'"),
-        ("version: 1", "version: 2\nvoices: 3", "line 1: this board is version 2.*Update"),
+        ("version: 1", "version: 3\nvoices: 3", "line 1: this board is version 3.*Update"),
         ("say: Grüß", "sai: Grüß", "line 4: unknown key 'sai'.*Did you mean 'say'"),
         (", open: my words", "", "line 5: .*does nothing"),
         ("Delete Word", "delet", "line 7: .*Did you mean 'delete'"),

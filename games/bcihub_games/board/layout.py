@@ -12,7 +12,7 @@ from bcihub_games.board.pictures import Picture, read_picture
 from bcihub_games.board.words.spelling import is_word
 from bcihub_games.pointer import Spot
 
-VERSION = 1
+VERSION = 2
 MAX_GRIDS, MAX_ROWS, MAX_COLUMNS = 50, 8, 10
 STANDARD = Path(__file__).with_name("standard.yaml")
 

@@ -158,7 +158,8 @@ def _as_text(grids: Grids) -> str:
         settings: dict[str, Any] = {"allow_unicode": True, "sort_keys": False, "width": 10**6}
         return str(yaml.safe_dump(value, default_flow_style=True, **settings)).strip()
 
-    lines = ["version: 1", "grids:"]
+    # Version 2 added pictures and cells for offered words.
+    lines = ["version: 2", "grids:"]
     for name, rows in grids.items():
         lines.append(f"  {one_line([name])[1:-1]}:")
         for row in rows:

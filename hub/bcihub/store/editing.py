@@ -17,6 +17,7 @@ from bcihub.api.document import document_text
 from bcihub.api.files import dated_name, remove, write_atomic
 from bcihub.profile.loading import Place
 from bcihub.profile.photosensitive import FlickerRefused
+from bcihub.profile.schema import VERSION
 from bcihub.store.profiles import parse_profile
 
 #: Set this to write `null`, since None removes a key.
@@ -70,6 +71,9 @@ def undo(path: Path, based_on: str) -> None:
 def edited(path: Path, text: str, values: Mapping[Place, Any]) -> str:
     """`text` with the values changed. The result is neither checked nor saved."""
     data = Document(path, text).data
+    if values.keys() - {("pilot",)} and isinstance(data, dict) and data.get("version") == 1:
+        # The change may use keys that version 1 lacks, and an older bcihub then says to upgrade.
+        values = {("version",): VERSION, **values}
     lines = text.expandtabs(4).splitlines(keepends=True)
     # ruamel ties a comment on a line of its own to the value above, and would drop or
     # misplace it with that value. So those lines are taken out, and put back afterwards.
