@@ -1,6 +1,7 @@
 """Keeps every test in its own data folder, off the screen and off the network."""
 
 import ctypes
+import gc
 import os
 import sys
 from pathlib import Path
@@ -22,12 +23,21 @@ os.environ.update(
     OMP_NUM_THREADS="1",
 )
 
+# Without bytecode, each of a hundred child processes would compile the product anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+
 if sys.platform == "win32":
     # A service may have started the tests deaf to Ctrl-C, which their children would inherit.
     ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """The modules and the tests stay to the end, so the garbage collector need not go over them."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)
