@@ -1,21 +1,20 @@
 """The Cybathlon 2024 game's side of its protocol, on loopback."""
 
 import os
-import socket
 import struct
-import threading
 from collections import namedtuple
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from bcihub.api import now_s
 from live_rig import open_rig
+from rigs import UdpListener
 from support import wait_for
 
 Input = namedtuple("Input", "buttons x y")
 NEUTRAL = Input(0, 128, 128)
 
 
-class Game2024:
+class Game2024(UdpListener):
     """Keeps every input that has its present token, and answers any other token with "lost"."""
 
     def __init__(self, port=0):
@@ -24,19 +23,6 @@ class Game2024:
         self.inputs, self.malformed = [], []
         #: With this, it starts that device's task for every client that connects.
         self.device = None
-
-    def __enter__(self):
-        self._socket = socket.socket(type=socket.SOCK_DGRAM)
-        self._socket.bind(("127.0.0.1", self.port))
-        self.port = self._socket.getsockname()[1]
-        self._thread = threading.Thread(target=self._serve, daemon=True)
-        self._thread.start()
-        return self
-
-    def __exit__(self, *_):
-        self._socket.sendto(b"", ("127.0.0.1", self.port))
-        self._thread.join()
-        self._socket.close()
 
     @property
     def input(self):
@@ -48,23 +34,11 @@ class Game2024:
         wait_for(lambda: len(self.inputs) >= before + count)
         return [each for _, each in self.inputs[before : before + count]]
 
-    def say(self, message):
-        self._socket.sendto(message, self._client)
-
     def announce(self, turn, device):
         codes = ["start", "stop"].index(turn), ["wheelchair", "arm", "cursor"].index(device)
         self.say(b"\x07\x00" + self.token + bytes(code + 1 for code in codes))
 
-    def _serve(self):
-        while True:
-            # Windows reports here that an earlier answer found nobody.
-            with suppress(ConnectionError):
-                message, self._client = self._socket.recvfrom(64)
-                if not message:
-                    return
-                self._take(message)
-
-    def _take(self, message):
+    def take(self, message):
         kind = message[:2], len(message)
         if kind == (b"\x00\x00", 10):
             self.token = os.urandom(8)

@@ -3,7 +3,6 @@
 import json
 import os
 import signal
-import socket
 import subprocess
 import sys
 import tempfile
@@ -19,7 +18,7 @@ from bcihub.runtime.operator import Operator
 from bcihub.session.activities.control import control
 from bcihub.store.profiles import load_profile
 from faulty_plugins import faults_folder
-from rigs import TIMEOUT_S, running
+from rigs import TIMEOUT_S, UdpListener, running
 from support import wait_for
 
 PROFILE = """\
@@ -60,26 +59,14 @@ def fault(name):
         (faults_folder() / name).unlink()
 
 
-class Device:
+class Device(UdpListener):
     """The far end of a `probe` actuator. It keeps every message."""
 
-    def __enter__(self):
+    def __init__(self):
         self.messages = []
-        self._socket = socket.socket(type=socket.SOCK_DGRAM)
-        self._socket.bind(("127.0.0.1", 0))
-        self.port = self._socket.getsockname()[1]
-        self._thread = threading.Thread(target=self._listen, daemon=True)
-        self._thread.start()
-        return self
 
-    def __exit__(self, *_):
-        self._socket.sendto(b"", ("127.0.0.1", self.port))
-        self._thread.join()
-        self._socket.close()
-
-    def _listen(self):
-        while data := self._socket.recv(1024):
-            self.messages.append(Message(*json.loads(data), now_s()))
+    def take(self, message):
+        self.messages.append(Message(*json.loads(message), now_s()))
 
     @property
     def is_safe(self):

@@ -10,8 +10,9 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import uuid
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -58,6 +59,39 @@ def udp_receiver():
             read=lambda: receiver.recv(2048),
             read_osc=read_osc,
         )
+
+
+class UdpListener:
+    """Listens on loopback, and has a thread of its own give each datagram to `take`."""
+
+    #: With 0, it gets a free one.
+    port = 0
+
+    def __enter__(self):
+        self._socket = socket.socket(type=socket.SOCK_DGRAM)
+        self._socket.bind(("127.0.0.1", self.port))
+        self.port = self._socket.getsockname()[1]
+        self._thread = threading.Thread(target=self._listen, daemon=True)
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_):
+        self._socket.sendto(b"", ("127.0.0.1", self.port))
+        self._thread.join()
+        self._socket.close()
+
+    def say(self, message):
+        """Send to whoever was heard last."""
+        self._socket.sendto(message, self._sender)
+
+    def _listen(self):
+        while True:
+            # Windows reports here that an earlier answer found nobody.
+            with suppress(ConnectionError):
+                message, self._sender = self._socket.recvfrom(2048)
+                if not message:
+                    return
+                self.take(message)
 
 
 def _pseudo_terminal():
