@@ -13,6 +13,7 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--disable-smooth-scrolling",
 ]
 # Only guards against a hang.
 PATIENCE_MS = 180_000
@@ -58,8 +59,9 @@ def audit(page, name=None):
         assert not (faults := page.evaluate(_AUDIT)), faults
     if name:
         # A date takes a press for each of its parts, and so does whatever scrolls.
-        for _ in range(page.evaluate(_WATCH_THE_FOCUS) + 15):
-            page.keyboard.press("Tab")
+        presses = page.evaluate(_WATCH_THE_FOCUS) + 15
+        # Held down, the key repeats, which is far quicker than one call for each press.
+        page.keyboard.press("+".join(["Tab"] * presses))
         assert page.evaluate(_UNREACHED) == []
 
 

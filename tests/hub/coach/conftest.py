@@ -38,20 +38,34 @@ def client(console):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def tab():
+    """One for many tests, as a new window costs more than most of them do."""
     path = program("chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
+        # A gliding gauge would have the whole page drawn sixty times a second.
+        context = browser.new_context(reduced_motion="reduce")
+        context.set_default_timeout(PATIENCE_MS)
+        yield context.new_page()
 
 
 @pytest.fixture
-def page(browser, client):
-    errors = []
-    with browser.new_context() as context:
-        context.set_default_timeout(PATIENCE_MS)
-        context.on("console", lambda note: note.type == "error" and errors.append(note.text))
-        context.on("weberror", lambda error: errors.append(error.error.message))
-        yield context.new_page()
+def page(tab, client):
+    """A blank tab. The console keeps nothing in the browser, so no test leaves a trace there."""
+    errors, context = [], tab.context
+    listeners = {
+        "console": lambda note: note.type == "error" and errors.append(note.text),
+        "weberror": lambda error: errors.append(error.error.message),
+    }
+    for event, listener in listeners.items():
+        context.on(event, listener)
+    yield tab
+    for event, listener in listeners.items():
+        context.remove_listener(event, listener)
+    for popup in context.pages[1:]:
+        popup.close()
+    tab.unroute_all()
+    tab.goto("about:blank")
     assert errors == []
 
 

@@ -15,7 +15,9 @@
         (each.type !== "radio" || isFirstOrChosen(each)),
     ),
   );
-  document.onkeyup = ({ target }) => {
+  document.onkeydown = document.onkeyup = ({ target, type, repeat }) => {
+    // The first press finds the focus where it was before.
+    if (type === "keydown" && !repeat) return;
     if (getComputedStyle(target.closest(".pill") ?? target).outlineStyle === "solid")
       unreached.delete(target);
   };
