@@ -25,6 +25,10 @@ decoder: riemann
 mapping:
   race: {right_hand: green, left_hand: purple, rest: grey}
 """
+#: For tests of training. It decides four times a second and not twenty, which is most of the work.
+COARSE = PROFILE.replace("use: mi,", "use: mi, step_s: 0.25,")
+#: Further lines for a profile, which make the race half as long.
+SHORT_RACE = "games: {race: {pad_count: 8}}\n"
 
 
 def write_profile(folder, text=PROFILE, name="profile.yaml"):

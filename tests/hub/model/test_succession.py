@@ -6,7 +6,7 @@ from bcihub.model.lookup import model_in_use
 from bcihub.model.model_file import load_model, save_model
 from bcihub.model.succession import why_not_in_place_of
 from bcihub.store.profiles import load_profile
-from simulated import PROFILE, perform, save, shuffled_trials, trained, write_profile
+from simulated import COARSE, perform, save, shuffled_trials, trained, write_profile
 from support import bcihub, bcihub_json
 
 
@@ -44,7 +44,7 @@ def test_a_further_input_that_failed_keeps_the_old_model_too():
 
 
 def test_training_without_control_leaves_the_model_in_use_and_loses_nothing(tmp_path):
-    path = write_profile(tmp_path, PROFILE.replace("rate_hz: 125", "rate_hz: 125, skill: 0"))
+    path = write_profile(tmp_path, COARSE.replace("rate_hz: 125", "rate_hz: 125, skill: 0"))
     profile = load_profile(path)
     save_model(trained().model, good := profile.models_folder / "2000.bcimodel")
     eeg = perform(profile, shuffled_trials(profile.design.classes, 6))

@@ -10,7 +10,7 @@ from support import bcihub, bcihub_json
 PROFILE = """\
 pilot: Sam
 driver: {use: simulated, skill: 1, channels: [C3, Cz, C4, FC3, FC4]}
-paradigm: {use: mi, intents: [left_hand, right_hand]}
+paradigm: {use: mi, intents: [left_hand, right_hand], step_s: 0.25}
 decoder: csp-lr
 """
 

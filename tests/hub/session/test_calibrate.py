@@ -9,7 +9,7 @@ from bcihub.session.activities import strengths
 from bcihub.session.window.speech import Voice
 from bcihub.store.profiles import load_profile
 from rigs import udp_receiver
-from simulated import PROFILE, save, write_profile
+from simulated import COARSE, save, write_profile
 from support import bcihub, bcihub_json
 
 TACTILE = """\
@@ -27,7 +27,7 @@ def calibrated(tmp_path, text):
 
 @pytest.mark.parametrize("cues", ["arrows", "race"])
 def test_calibration_cues_every_intent_and_always_some_rest(tmp_path, cues):
-    text = PROFILE.replace(", rest], idle: rest", "]").replace(", rest: grey", "")
+    text = COARSE.replace(", rest], idle: rest", "]").replace(", rest: grey", "")
     found = calibrated(tmp_path, text + f"calibration: {{trials: 8, cues: {cues}, break_s: 1}}")
     events = bcihub_json("inspect", found["recording"])["events"]
     assert found["trials"] == {"right_hand": 8, "left_hand": 8}
@@ -36,7 +36,7 @@ def test_calibration_cues_every_intent_and_always_some_rest(tmp_path, cues):
 
 
 def test_the_race_cannot_cue_an_intent_that_has_no_pad(tmp_path):
-    text = PROFILE.replace("left_hand: purple, ", "") + "calibration: {cues: race}"
+    text = COARSE.replace("left_hand: purple, ", "") + "calibration: {cues: race}"
     assert (
         "never cues 'left_hand'"
         in bcihub("calibrate", write_profile(tmp_path, text), "--headless").err

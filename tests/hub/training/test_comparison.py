@@ -1,5 +1,5 @@
 from bcihub.store.profiles import load_profile
-from simulated import PROFILE, perform, save, shuffled_trials, write_profile
+from simulated import COARSE, perform, save, shuffled_trials, write_profile
 from support import bcihub, bcihub_json
 
 SLOW_DECODERS = "auto csp-lda fbcsp cursor-csp mu-mlp means-field hierarchical"
@@ -7,7 +7,7 @@ SLOW_DECODERS = "auto csp-lda fbcsp cursor-csp mu-mlp means-field hierarchical"
 
 def recorded(tmp_path, monkeypatch, text, silent=None):
     monkeypatch.setenv("BCIHUB_DISABLED_PLUGINS", SLOW_DECODERS)
-    path = write_profile(tmp_path, text)
+    path = write_profile(tmp_path, text + "signal: {cleaning: []}")
     profile = load_profile(path)
     script = shuffled_trials(profile.design.classes, 6)
     eeg = perform(profile, [(None if cue == silent else cue, seconds) for cue, seconds in script])
@@ -16,7 +16,7 @@ def recorded(tmp_path, monkeypatch, text, silent=None):
 
 
 def test_an_intent_that_the_pilot_cannot_make_is_replaced_by_a_sequence(tmp_path, monkeypatch):
-    text = PROFILE.replace("left_hand, rest]", "left_hand, feet, rest]")
+    text = COARSE.replace("left_hand, rest]", "left_hand, feet, rest]")
     found = bcihub_json("compare", *recorded(tmp_path, monkeypatch, text, "feet"), "--jobs", 1)
     assert {row["decoder"] for row in found["decoders"]} == {"riemann", "csp-lr"}
     assert {row["window_s"] for row in found["windows"]} == {1, 1.5, 2, 3}
@@ -26,7 +26,7 @@ def test_an_intent_that_the_pilot_cannot_make_is_replaced_by_a_sequence(tmp_path
 
 
 def test_without_control_it_says_so_and_what_to_try(tmp_path, monkeypatch):
-    text = PROFILE.replace("rate_hz: 125", "rate_hz: 125, skill: 0")
+    text = COARSE.replace("rate_hz: 125", "rate_hz: 125, skill: 0")
     text = text.replace("left_hand, ", "").replace("left_hand: purple, ", "")
     result = bcihub("compare", *recorded(tmp_path, monkeypatch, text), "--jobs", 2)
     assert "No control is shown. Check the electrodes" in result.out

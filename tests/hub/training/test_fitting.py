@@ -9,10 +9,10 @@ from bcihub.store.profiles import load_profile
 from bcihub.training.folds import make_folds
 from bcihub.training.prepared import TrialInRun
 from bcihub.training.trials import Trial
-from simulated import PROFILE, perform, save, shuffled_trials, trained, write_profile
+from simulated import COARSE, PROFILE, perform, save, shuffled_trials, trained, write_profile
 from support import bcihub, bcihub_json
 
-TWO_HANDS = PROFILE.replace(", rest], idle: rest", "]").replace(", rest: grey", "")
+TWO_HANDS = COARSE.replace(", rest], idle: rest", "]").replace(", rest: grey", "")
 
 
 def train_on(tmp_path, change=None, text=TWO_HANDS, each=8, script=None):
