@@ -4,7 +4,10 @@ import ctypes
 import gc
 import os
 import sys
+from functools import cache
+from importlib.metadata import entry_points
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import settings
@@ -38,6 +41,19 @@ settings.load_profile("seeded")
 def pytest_collection_finish():
     """The modules and the tests stay to the end, so the garbage collector need not go over them."""
     gc.freeze()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def remembered_entry_points():
+    """Reading every installed package is most of loading a profile. Do so only after a change."""
+    read = cache(lambda group, folders: entry_points(group=group))
+
+    def remembered(group):
+        folders = (folder for folder in map(Path, sys.path) if folder.exists())
+        return read(group, tuple((each, each.stat().st_mtime_ns) for each in folders))
+
+    with mock.patch("bcihub.store.settings.entry_points", remembered):
+        yield
 
 
 @pytest.fixture(autouse=True)
