@@ -43,7 +43,7 @@ def test_stamps_are_made_regular(style, rate_hz, stated):
     times_s = true_times(rate_hz=rate_hz)
     clock = regular_clock(UNIX_S + STAMPS[style](times_s), rate_hz * stated)
     assert (clock.rate_hz, clock.warnings, gaps_s(clock).size) == (rate_hz, [], 0)
-    assert clock.times_s == pytest.approx(times_s, abs=0.02)
+    np.testing.assert_allclose(clock.times_s, times_s, rtol=0, atol=0.02)
 
 
 @pytest.mark.parametrize("style", STAMPS)

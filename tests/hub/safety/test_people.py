@@ -17,7 +17,7 @@ from bcihub.session.cautions import untested_control
 from bcihub.store.profiles import load_profile, parse_profile
 from bcihub.store.settings import discover
 from live_rig import fault
-from simulated import PROFILE, trained, write_profile
+from simulated import PROFILE, SHORT_RACE, trained, write_profile
 from support import bcihub, bcihub_json, wait_for
 from virtual_rig import AmplifierOutputs, Motor
 
@@ -128,7 +128,8 @@ def test_the_recording_says_what_reached_each_device_and_check_fails_on_a_loss(r
 
 def with_probe(rig, tmp_path):
     text = PROFILE.replace("mapping:\n", "mapping:\n  probe: {right_hand: tick, left_hand: tick}\n")
-    return write_profile(tmp_path, text + f"actuators: [{{use: probe, port: {rig.device.port}}}]")
+    text += f"actuators: [{{use: probe, port: {rig.device.port}}}]\n"
+    return write_profile(tmp_path, text + SHORT_RACE)
 
 
 def test_a_recorded_pilot_drives_no_device_unasked(rig, tmp_path):

@@ -1,11 +1,15 @@
 """Whole journeys with the simulated pilot: stimulate, calibrate, train, play, record, replay."""
 
+import math
 import os
 import subprocess
 import sys
 
 import pytest
 
+from bcihub.store import editing, pilots
+from bcihub.store.profiles import load_profile
+from simulated import write_profile
 from support import bcihub_json
 
 
@@ -19,6 +23,20 @@ def test_the_default_demo_wins_the_race():
     assert 135 < found["baselines"]["cycling"] < 150 < found["baselines"]["random"]
 
 
+def briefly_calibrated(starter, folder):
+    """A copy of a starter with half the trials and half the rate."""
+    profile = load_profile(pilots.starter_path(starter))
+    values = {
+        ("driver", "rate_hz"): 125,
+        ("calibration", "trials"): math.ceil(profile.design.trials / 2),
+        ("calibration", "break_s"): 1,
+    }
+    if starter == "wheelchair-tactile":
+        # By touch the apartment takes twelve minutes. The other starters drive through it.
+        values["games", "wheelchair", "course"] = "studio"
+    return write_profile(folder, editing.edited(profile.path, profile.text, values))
+
+
 @pytest.mark.parametrize(
     "starter",
     [
@@ -28,8 +46,8 @@ def test_the_default_demo_wins_the_race():
         *("board-p300", "board-auditory", "board-switch", "board-blink"),
     ],
 )
-def test_a_demo_completes_its_task_and_replays_identically(starter):
-    found = bcihub_json("demo", starter, "--headless", "--seed", 0)
+def test_a_demo_completes_its_task_and_replays_identically(starter, tmp_path):
+    found = bcihub_json("demo", briefly_calibrated(starter, tmp_path), "--headless", "--seed", 0)
     (run,) = found["runs"]
     # A decoder that needs no calibration gets none in a demo.
     assert found["control_shown"] is (None if starter == "board-blink" else True)

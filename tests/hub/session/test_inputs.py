@@ -1,5 +1,6 @@
 """A profile with further inputs: checked, calibrated once, kept in one model, played, replayed."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -12,7 +13,7 @@ from bcihub.session.activities.play import play
 from bcihub.session.presenter import Presenter
 from bcihub.store.history import read_summaries
 from bcihub.store.profiles import load_profile
-from simulated import PROFILE, perform, trained, write_profile
+from simulated import PROFILE, SHORT_RACE, perform, trained, write_profile
 from support import bcihub, bcihub_json, data
 
 FLICKER = """\
@@ -22,7 +23,7 @@ inputs:
     trials: 4
 """
 WAKING = PROFILE.replace("Pz]", "Pz, Oz]") + "  hub: {hold wake: wake}\n"
-WAKING += "calibration: {trials: 5}\ncontrol: {hold_s: 1}\n"
+WAKING += "calibration: {trials: 5, break_s: 1}\ncontrol: {hold_s: 1}\n"
 
 
 @pytest.mark.parametrize(
@@ -54,7 +55,8 @@ def test_a_model_without_an_input_that_needs_one_is_refused(tmp_path):
 
 
 def test_one_calibration_and_one_model_let_a_pilot_wake_by_flicker_and_race(tmp_path, monkeypatch):
-    path = write_profile(tmp_path, WAKING + FLICKER)
+    text = re.sub("use: (mi|ssvep),", r"\g<0> step_s: 0.1,", WAKING + FLICKER)
+    path = write_profile(tmp_path, text + SHORT_RACE)
     calibrated = bcihub_json("calibrate", path, "--headless", "--seed", 0)
     assert [each["paradigm"] for each in calibrated["inputs"]] == ["ssvep"]
     profile, model = load_profile(path), library.load_model(calibrated["model"])

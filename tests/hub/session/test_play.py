@@ -10,7 +10,7 @@ from bcihub.session.games import COUNTDOWN_S
 from bcihub.session.stand_ins.planner import IntentPlanner
 from bcihub.session.stand_ins.recorded_pilot import recorded_pilot
 from bcihub.store.profiles import load_profile
-from simulated import PROFILE, trained, write_profile
+from simulated import COARSE, PROFILE, SHORT_RACE, trained, write_profile
 from support import bcihub, bcihub_json, data
 
 SEQUENCE = PROFILE.replace("rest: grey", "rest: grey, left_hand then right_hand: yellow")
@@ -26,7 +26,8 @@ def test_each_run_has_its_own_seed_and_a_recording_that_trains(tmp_path):
     (second,) = bcihub_json(*race(profile, "--seed", 4))["runs"]
     assert [run["seed"] for run in both] == [3, 4]
     assert both[0]["commands"] != both[1]["commands"] == second["commands"]
-    assert bcihub_json("train", profile, *(run["recording"] for run in both))["control_shown"]
+    recordings = [run["recording"] for run in both]
+    assert bcihub_json("train", write_profile(tmp_path, COARSE), *recordings)["control_shown"]
 
 
 @pytest.mark.parametrize("recorded", [False, True])
@@ -39,13 +40,14 @@ def test_a_stand_in_pilot_performs_a_sequence(tmp_path, recorded):
 
 def test_a_stand_in_pilot_switches_mode_to_reach_an_action(tmp_path):
     modes = "  hub: {hold left_hand: mode b}\nmodes:\n  b:\n    race: {right_hand: yellow}\n"
-    text = PROFILE + modes + "    hub: {left_hand: mode main}\ncontrol: {hold_s: 1.5}"
+    text = SHORT_RACE + PROFILE + modes + "    hub: {left_hand: mode main}\ncontrol: {hold_s: 1.5}"
     (run,) = bcihub_json(*race(write_profile(tmp_path, text), "--seed", 0))["runs"]
     assert "yellow" in [command["action"] for command in run["commands"]]
 
 
 def test_a_stand_in_pilot_who_pauses_by_accident_resumes(tmp_path):
-    text = PROFILE + "  hub: {left_hand then right_hand: pause}\ncontrol: {sequence_s: 30}"
+    text = PROFILE + "  hub: {left_hand then right_hand: pause}\ncontrol: {sequence_s: 30}\n"
+    text += SHORT_RACE
     (run,) = bcihub_json(*race(write_profile(tmp_path, text), "--seed", 0))["runs"]
     actions = [each["action"] for each in bcihub_json("replay", run["recording"])["commands"]]
     assert actions.count("pause") == actions.count("resume") > 0
@@ -61,7 +63,7 @@ def test_a_plugin_that_raises_is_named_without_a_traceback(tmp_path, monkeypatch
 def test_a_pilot_from_the_training_recording_is_warned_of_under_any_name(tmp_path):
     copy = tmp_path / "renamed.xdf"
     copy.write_bytes(trained().learned.read_bytes())
-    result = bcihub(*race(write_profile(tmp_path), "--pilot-from", copy))
+    result = bcihub(*race(write_profile(tmp_path, PROFILE + SHORT_RACE), "--pilot-from", copy))
     assert "The model was trained on" in result.err
     assert "recorded pilot" in result.out
 
@@ -128,7 +130,8 @@ def test_an_absent_tactor_is_reported_before_the_run(tmp_path, home):
 
 def test_flicker_is_warned_of_once_and_cca_needs_no_calibration(tmp_path):
     text = "pilot: A\ndriver: {use: simulated, channels: [Oz]}\nparadigm: ssvep\ndecoder: cca\n"
-    profile = write_profile(tmp_path, text + "mapping: {race: {left: green, right: purple}}")
+    text += SHORT_RACE + "mapping: {race: {left: green, right: purple}}"
+    profile = write_profile(tmp_path, text)
     first, second = (bcihub("play", profile, "race", "--headless", "--seed", 0) for _ in range(2))
     assert (first.code, "seizures" in first.err, "seizures" in second.err) == (0, True, False)
     recording = next(Path(load_profile(profile).folder).rglob("*.xdf"))
@@ -145,9 +148,8 @@ def test_a_pilot_starts_the_next_game_by_an_intent_but_not_by_their_last_effort(
     rounds = iter([30.0, 0.0])
     monkeypatch.setattr(play_module, "_linger_s", lambda context, runs: next(rounds))
     monkeypatch.setattr(IntentPlanner, "aim", lambda self, wanted, routes, step: "right_hand")
-    found = bcihub_json(
-        *race(write_profile(tmp_path, PROFILE + "  hub: {right_hand: next}"), "--seed", 0)
-    )
+    profile = write_profile(tmp_path, SHORT_RACE + PROFILE + "  hub: {right_hand: next}")
+    found = bcihub_json(*race(profile, "--seed", 0))
     first, _ = found["runs"]
     shown_s = (
         bcihub_json("inspect", first["recording"])["duration_s"] - first["time_s"] - COUNTDOWN_S

@@ -14,7 +14,7 @@ from bcihub.model.model_file import load_model, save_model
 from bcihub.store.profiles import load_profile, parse_profile
 from bcihub.store.settings import discover
 from bcihub.training.fitting import train
-from simulated import PROFILE, engine_for, perform, save, shuffled_trials, trained
+from simulated import COARSE, PROFILE, engine_for, perform, save, shuffled_trials, trained
 from support import data
 
 
@@ -77,7 +77,7 @@ def test_the_profile_names_the_cleaners_but_none_for_eyes_or_jaw(tmp_path, more,
 
 
 def test_a_cleaner_that_was_asked_for_and_does_not_suit_the_cap_is_named(tmp_path):
-    profile = profile_with(tmp_path, PROFILE + "signal: {cleaning: [blinks], channels: [C3, C4]}")
+    profile = profile_with(tmp_path, COARSE + "signal: {cleaning: [blinks], channels: [C3, C4]}")
     info = train(profile, [trained().unseen], tmp_path / "m.bcimodel").info
     assert info.cleaning == ()
     assert any("'blinks' is left out" in text for text in info.summary.warnings)
