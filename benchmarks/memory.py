@@ -126,7 +126,7 @@ class Work:
 
     def measure(self) -> None:
         self.sizes_mb.append(psutil.Process().memory_info().rss / 1e6)
-        if (minutes := len(self.sizes_mb) - 1) % 30 == 0:
+        if (minutes := len(self.sizes_mb) - 1) % 10 == 0:
             print(f"{minutes} min: {self.sizes_mb[-1]:.1f} MB", file=sys.stderr)
 
     def _see_cleaning(self, cleaned: np.ndarray, _: object, raw: np.ndarray) -> None:

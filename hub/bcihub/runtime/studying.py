@@ -9,6 +9,7 @@ from bcihub.api import Decoder
 from bcihub.api.errors import in_words
 from bcihub.engine.sliding import SlidingWindow
 from bcihub.model.learning import Learner, Lesson
+from bcihub.runtime.allocator import give_back_large_blocks
 
 #: The longest wait for the learner: on virtual time, and once a game is over.
 PATIENCE_S = 5.0
@@ -29,6 +30,7 @@ class Studying:
     def __init__(
         self, learner: Learner, report: Callable[[str], None], virtual: bool, applies: bool
     ) -> None:
+        give_back_large_blocks()
         self.learner = learner
         #: Why learning has stopped, if it has.
         self.failure: str | None = None
