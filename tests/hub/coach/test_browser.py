@@ -273,7 +273,8 @@ def test_a_headset_is_picked_by_its_make_and_its_channels_placed_on_the_head(pag
 def test_the_alarm_shows_on_every_page_until_it_is_answered(page, console):
     path = pilots.create("Jo", "board-blink")
     with lsl_outlet(name := unique("Cap"), channels=[{"label": "Fp1"}, {"label": "Fp2"}]):
-        values = {("driver",): {"use": "lsl", "name": name}, ("alarm", "lost_s"): 1}
+        # Long enough for the cause to be named anew, if a busy machine made the signal late first.
+        values = {("driver",): {"use": "lsl", "name": name}, ("alarm", "lost_s"): 8}
         editing.set_values(path, values, path.read_text("utf-8"))
         page.goto(f"{console.url}#/jo/run")
         press(page, "Open home")

@@ -12,7 +12,7 @@ from bcihub.session.activities.play import play
 from bcihub.store import pilots, transfer
 from bcihub.store.profiles import load_profile
 from bcihub.store.recordings import mark_spoiled, stored_recordings
-from simulated import PROFILE, perform, save, trained
+from simulated import COARSE, PROFILE, perform, save, trained
 from support import bcihub, bcihub_json, data, wait_for
 
 BASE = "/api/pilots/test-pilot"
@@ -170,7 +170,7 @@ def test_a_long_job_shows_progress_and_cancelling_it_changes_nothing(client, pil
 
 
 def test_an_interrupted_calibrations_trials_can_be_trained_on(client, pilot):
-    pilot.path.write_text(PROFILE + "calibration: {trials: 500}\n", "utf-8")
+    pilot.path.write_text(COARSE + "calibration: {trials: 500}\n", "utf-8")
     client.post(f"{BASE}/run", json={"activity": "calibrate", "headless": True})
     wait_for(lambda: (client.get("/api/run").json()["status"].get("progress") or 0) > 0.015, 180)
     client.post("/api/run/quit")
