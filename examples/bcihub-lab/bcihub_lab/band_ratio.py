@@ -31,6 +31,9 @@ class BandRatio(Decoder):
     families = ("alertness", "imagery")
     needs_calibration = False
     fresh_level_: float | None = None
+    #: The clean signal so far, and the level's slow mean, its quick one and the fresh pilot's.
+    _seen_s = _usual = _recent = _fresh = 0.0
+    _is_drowsy = False
 
     class Options(Decoder.Options):
         site: str = Field("Pz", description="The electrode to use, or else the one nearest to it.")
