@@ -60,7 +60,7 @@ def test_any_size_is_filled_up_to_the_results(size):
 
 def test_the_manuals_board_can_be_used(tmp_path):
     manual = (ROOT / "docs/reference/games/board.md").read_text(encoding="utf-8")
-    (tmp_path / "mine.yaml").write_text(re.search(r"version: 1[^`]*", manual)[0])
+    (tmp_path / "mine.yaml").write_text(re.search(r"version: \d[^`]*", manual)[0])
     game = Board(Board.Options(board=tmp_path / "mine.yaml"))
     game.start(Setup(actuators=("lamp",)))
     wait(game, 5.5)
