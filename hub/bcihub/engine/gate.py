@@ -219,6 +219,8 @@ class Gate:
         for i in (faulty | (levels[MAINS] > _MAINS_UV)).nonzero()[0].tolist():
             self.quality[self._channels[i]] = _trouble(levels[:, i], stuck[i], noisy[i])
         self.faulty = faulty | (levels[LOST] > _MOST_LOST)
+        if not np.count_nonzero(self.faulty):
+            return None
         lost = levels[LOST] * self._relied_on
         worst = lost.argmax()
         if lost[worst] > _MOST_LOST:
@@ -238,6 +240,9 @@ class Gate:
         tolerates = self._tolerates
         if np.count_nonzero(tense) >= max(1, len(tense) / 4) and "muscle" not in tolerates:
             return Veto("jaw or muscle tension", "artifact")
+        # Nearly always so, and no limit below is lower than a blink's.
+        if not np.count_nonzero(np.fmax(raw_slow, slow) > _BLINK):
+            return None
         worst = int((raw_slow * self._needed).argmax())
         # A blink reaches its neighbours; a pop is on one electrode alone.
         if raw_slow[worst] > _POP and np.count_nonzero(raw_slow > raw_slow[worst] / 4) == 1:

@@ -1,6 +1,7 @@
 """Decoders of event-related potentials: did this stimulus evoke a P300?"""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import ClassVar
 
 import numpy as np
@@ -138,9 +139,15 @@ class Swlda(_Epochs):
 
 def binned(signal: Array, bins: int) -> Array:
     """Means over equal stretches of the last axis."""
-    edges = np.unique(np.arange(bins + 1) * signal.shape[-1] // bins)
-    means: Array = np.add.reduceat(signal, edges[:-1], axis=-1) / np.diff(edges)
+    starts, lengths = _stretches(signal.shape[-1], bins)
+    means: Array = np.add.reduceat(signal, starts, axis=-1) / lengths
     return means
+
+
+@cache
+def _stretches(samples: int, bins: int) -> tuple[np.ndarray, np.ndarray]:
+    edges = np.unique(np.arange(bins + 1) * samples // bins)
+    return edges[:-1], np.diff(edges)
 
 
 def _flat(epochs: Array) -> Array:
