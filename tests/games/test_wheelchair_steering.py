@@ -86,6 +86,17 @@ def test_a_chair_that_cruises_waits_while_the_pilot_is_not_heard():
     assert game.drive.chair.x == pytest.approx(1.3)
 
 
+def test_a_chair_that_cruises_stays_stopped_until_it_is_steered():
+    game = started({"steer": "a vs b", "stop": "clench"})
+    game.command(Command(0, "game", "stop"))
+    move(game, steer=0)
+    game.advance(1, HEARD)
+    assert game.drive.chair.x == 1
+    move(game, steer=0.1)
+    game.advance(1, HEARD)
+    assert game.drive.chair.x > 1.2
+
+
 def test_a_halt_stops_it_and_keys_steer_it_too():
     game = started({}, mode="steer")
     move(game, speed=1, steer=1)

@@ -54,6 +54,10 @@ class Chair(ABC):
         """Stop, and let go of whatever is held."""
         self.held = None
 
+    def park(self) -> None:
+        """Stop at the pilot's own wish."""
+        self.halt()
+
     def turn(self, quarters: int) -> None:
         """Turn by so many quarters, clockwise. `pose` changes at once, and the picture follows."""
         self._goal += quarters

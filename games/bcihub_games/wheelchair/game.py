@@ -119,11 +119,11 @@ class Wheelchair(Game):
             return
         if command.phase == "move":
             if isinstance(self.drive.chair, SteeredChair):
-                self.drive.chair.axes[command.action] = command.value
+                self.drive.chair.follow(command.action, command.value)
         elif command.phase == "release":
             self.drive.chair.release(command.action)
         elif command.action == "stop":
-            self.halt()
+            self.drive.chair.park()
         elif command.action == "undo":
             self.drive.undo()
             self._hint_due = True

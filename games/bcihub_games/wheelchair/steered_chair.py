@@ -32,6 +32,8 @@ class SteeredChair(Chair):
         self.axes = {"steer": 0.0, "speed": 0.0}
         #: False while the hub cannot hear the pilot. A chair that cruises then waits.
         self.is_heard = True
+        #: True from the pilot's "stop" until they steer again. It does not cruise meanwhile.
+        self.is_parked = False
         self._tapped, self._tap_s = "", 0.0
         self._touching = False
         self._quarters_left = 0.0
@@ -44,14 +46,24 @@ class SteeredChair(Chair):
     @property
     def speed(self) -> float:
         """The share of its top speed that is asked for. Below 0 is backwards."""
-        cruising = float(self.cruises and self.is_heard)
+        cruising = float(self.cruises and self.is_heard and not self.is_parked)
         return DRIVES.get(self._move) or self.axes["speed"] or cruising
 
     @property
     def _move(self) -> str:
         return self.held or (self._tapped if self._tap_s > 0 else "")
 
+    def follow(self, axis: str, value: float) -> None:
+        """Take an axis's new value."""
+        self.axes[axis] = value
+        self.is_parked &= not value
+
+    def park(self) -> None:
+        self.halt()
+        self.is_parked = True
+
     def begin(self, move: str, held: bool) -> None:
+        self.is_parked = False
         self.held = move if held else None
         self._tapped, self._tap_s = move, 0.0 if held else TAP_M / self.speed_m_s
 
