@@ -38,13 +38,17 @@ def client(console):
 
 
 @pytest.fixture(scope="module")
-def tab():
-    """One for many tests, as a new window costs more than most of them do."""
+def browser():
     path = program("chromium")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
-        # A gliding gauge would have the whole page drawn sixty times a second.
-        context = browser.new_context(reduced_motion="reduce")
+        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+
+
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One for many tests, as a new window costs more than most of them do."""
+    # A gliding gauge would have the whole page drawn sixty times a second.
+    with browser.new_context(reduced_motion="reduce") as context:
         context.set_default_timeout(PATIENCE_MS)
         yield context.new_page()
 
