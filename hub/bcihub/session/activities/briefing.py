@@ -1,11 +1,12 @@
 """What the pilot is told before a game. It goes on by itself, as few pilots can press a key."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from bcihub.api import Design, Game
 from bcihub.api.commands import find_action
 from bcihub.engine.rules import MAIN, Route
 from bcihub.model.advice import answers_stimuli
+from bcihub.profile import Profile
 from bcihub.session.activity import Briefing
 from bcihub.session.choices import as_title, spoken
 from bcihub.session.games import COUNTDOWN_S, about_plugin
@@ -21,13 +22,15 @@ def least_wait_s(design: Design) -> float:
     return 0.0 if design.switch or answers_stimuli(design) else REST_S - COUNTDOWN_S
 
 
-def game_briefing(name: str, game: Game, design: Design, routes: Sequence[Route]) -> Briefing:
+def game_briefing(name: str, game: Game, profile: Profile, routes: Sequence[Route]) -> Briefing:
     """What the game is about, and what each of the pilot's intents does in it."""
+    design = profile.design
+    acts = {k: v for each in profile.every_input for k, v in each.design.instructions.items()}
     about = about_plugin(type(game))
     own = [each for each in routes if each.mode == MAIN and (each.target == name or each.to_hub)]
     sent = [each for each in own if each.kind != "silent" and not each.is_negative]
     # "Left: left" would tell nobody anything.
-    rows = [_row(each, game, design) for each in sent if each.wording != each.action][:_MOST_ROUTES]
+    rows = [_row(each, game, acts) for each in sent if each.wording != each.action][:_MOST_ROUTES]
     if design.detects_targets:
         rows.insert(0, "Attend to the one that you want, and count silently each time it comes.")
     elif answers_stimuli(design):
@@ -39,10 +42,10 @@ def game_briefing(name: str, game: Game, design: Design, routes: Sequence[Route]
     return Briefing(as_title(name), [line for line in lines if line])
 
 
-def _row(route: Route, game: Game, design: Design) -> str:
+def _row(route: Route, game: Game, acts: Mapping[str, str]) -> str:
     action = None if route.to_hub else find_action(game.actions(), route.action)
     does = spoken(route.action)
     if action and action.label and action.label.lower() != does:
         does = f"{action.label.lower()} ({does})"
-    how = design.instructions.get(route.wording) or spoken(route.wording).capitalize()
+    how = acts.get(route.wording) or spoken(route.wording).capitalize()
     return f"{how}: {does}"

@@ -75,7 +75,7 @@ class Playing(Activity):
 
     def brief(self, in_full: bool) -> None:
         """Begin with the briefing. Unless `in_full`, it lasts only for the rest that is needed."""
-        briefing = game_briefing(self._name, self._game, self._design, self._routes)
+        briefing = game_briefing(self._name, self._game, self._session.profile, self._routes)
         self.briefing_left_s = briefing.reading_s if in_full else least_wait_s(self._design)
         self.briefing = briefing if self.briefing_left_s else None
         self._session.operator.asked_for_next = False
@@ -158,7 +158,9 @@ class Playing(Activity):
         if edited:
             self._follow_controls(controls_of(profile, self._name))
         if self.briefing:
-            self.briefing = game_briefing(self._name, self._game, self._design, self._routes)
+            self.briefing = game_briefing(
+                self._name, self._game, self._session.profile, self._routes
+            )
 
     def _follow_controls(self, controls: dict[str, str]) -> None:
         """Tell the game of an edited mapping, and warn of what the edit has put out of reach."""
