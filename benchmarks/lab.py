@@ -36,7 +36,7 @@ FIRST_S = 30.0
 def errp(data: Path, home: Path, runs: int) -> None:
     """Each game with and without the mapping of `error`, from the same model and seeds."""
     settings = yaml.safe_load((PROFILES / "errp.yaml").read_text("utf-8"))
-    settings["games"] = {"board": {"task": "HELLO THERE"}}
+    settings |= {"inputs": ["errp"], "games": {"board": {"task": "HELLO THERE"}}}
     cases = [("board", 3), ("board", 8), ("wheelchair", 2), ("wheelchair", 8), ("four-in-a-row", 2)]
     profile, rows = home / "errp.yaml", []
     profile.write_text(yaml.safe_dump(settings))

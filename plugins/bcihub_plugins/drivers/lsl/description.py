@@ -36,6 +36,11 @@ def summary(stream: Any) -> str:
     return f"'{stream.name()}' ({', '.join(details)}, on {stream.hostname()})"
 
 
+def plain_summary(stream: Any) -> str:
+    """Enough for a coach to know a headset by, where no other has its name."""
+    return f"{stream.name()}, with {stream.channel_count()} channels"
+
+
 def header(stream: Any) -> Element:
     """The stream's description, as an XDF file would hold it. Its own XML need not be valid."""
     info = Element("info")

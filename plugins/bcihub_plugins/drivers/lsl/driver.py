@@ -10,7 +10,14 @@ from typing import Any, Literal
 from pydantic import Field, field_validator
 
 from bcihub.api import Chunk, Driver, StreamInfo, UserError, import_pylsl, now_s
-from bcihub_plugins.drivers.lsl.description import header, is_called, is_events, is_signal, summary
+from bcihub_plugins.drivers.lsl.description import (
+    header,
+    is_called,
+    is_events,
+    is_signal,
+    plain_summary,
+    summary,
+)
 from bcihub_plugins.drivers.lsl.inlet import Inlet
 from bcihub_plugins.drivers.lsl.markers import MarkerStreams
 from bcihub_plugins.sources.headsets import HEADSETS
@@ -69,7 +76,7 @@ class Lsl(Driver):
         names = [each.name() for each in streams]
         # Two headsets of one make may differ only in their source id.
         return {
-            summary(each): {
+            summary(each) if names.count(each.name()) > 1 else plain_summary(each): {
                 "name": (names.count(each.name()) > 1 and each.source_id()) or each.name(),
                 **({} if each.type().strip().lower() == "eeg" else {"type": each.type().strip()}),
             }
