@@ -43,7 +43,7 @@ UNATTENDED = {
     **{flag: ["no"] for flag in ("--gaze", "--hears", "--feels", "--blinks", "--jaw")},
 }
 #: How often a run asks whether to quit before Esc is pressed. With no window, it is 20 a second.
-PATIENCE, PATIENCE_IN_A_WINDOW = 400, 4
+PATIENCE, PATIENCE_IN_A_WINDOW = 300, 4
 
 
 @cache
@@ -168,6 +168,7 @@ class Reader:
             data = document.data
             data["driver"] = SMALL_CAP
             data["calibration"] = data.get("calibration", {}) | {"trials": 3, "break_s": 0}
+            data["signal"] = {"cleaning": []} | data.get("signal", {})
             if profile.paradigm.name == "mi" and not profile.inputs:
                 data["paradigm"] = data["paradigm"] | {"step_s": 0.25}
             # No real key is pressed, and nothing is sent to any address.

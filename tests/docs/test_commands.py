@@ -81,19 +81,40 @@ def test_every_command_is_understood(page):
             assert code.split()[0] in flags_of(program()) | {"--help"}
 
 
-@each_page([p for p in PAGES if p.blocks("sh", "python") and p.name not in RUN_ELSEWHERE])
+def steps_of(page):
+    """What following a page comes to: files to save, Python to run, and bcihub's commands."""
+    steps = []
+    for block in page.blocks():
+        if block.file:
+            steps.append(("save", block.file, block.text))
+        elif block.language == "python" and not block.not_run:
+            steps.append(("python", block.text))
+        elif block.language == "sh" and not block.not_run:
+            steps += (tuple(words) for words in commands_in(block.text) if words[0] == "bcihub")
+    return steps
+
+
+def pages_to_follow():
+    """Each page with steps, unless another page begins with the same steps and goes further."""
+    steps = {page: steps_of(page) for page in PAGES if page.name not in RUN_ELSEWHERE}
+    return [
+        page
+        for page, own in steps.items()
+        if own and not any(other[: len(own)] == own != other for other in steps.values())
+    ]
+
+
+@each_page(pages_to_follow())
 def test_a_pages_commands_run_in_their_order(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     reader, names = Reader(monkeypatch), {}
-    for block in page.blocks():
-        if block.file:
-            Path(block.file).write_text(block.text, "utf-8")
-        elif block.language == "python" and not block.not_run:
-            exec(block.text, names)
-        elif block.language == "sh" and not block.not_run:
-            for words in commands_in(block.text):
-                if words[0] == "bcihub":
-                    reader.run(words[1:])
+    for kind, *words in steps_of(page):
+        if kind == "save":
+            Path(words[0]).write_text(words[1], "utf-8")
+        elif kind == "python":
+            exec(words[0], names)
+        else:
+            reader.run(words)
 
 
 @pytest.mark.parametrize(("page", "test"), RUN_ELSEWHERE.items())
