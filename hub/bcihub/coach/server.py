@@ -5,6 +5,7 @@ import mimetypes
 import secrets
 import socket
 from pathlib import Path
+from typing import Any
 
 import uvicorn
 from fastapi import FastAPI, Request
@@ -96,7 +97,18 @@ async def _error_response(request: Request, error: Exception) -> JSONResponse:
             ": ".join(filter(None, (str(error.filename or ""), error.strerror.rstrip(".")))) + "."
         )
     elif isinstance(error, RequestValidationError):
-        problem = error.errors()[0]
-        cause = f"{problem['loc'][-1]}: {problem['msg']}."
+        cause = _in_words(error.errors()[0])
     cause = cause.encode(errors="replace").decode()
     return JSONResponse({"cause": cause, "remedy": remedy}, _STATUS.get(type(error), 400))
+
+
+def _in_words(problem: dict[str, Any]) -> str:
+    """What is wrong with a request, such as "Step 2, minutes: input should be greater than 0."."""
+    place: list[str] = []
+    for part in problem["loc"][1:] or problem["loc"]:
+        if isinstance(part, int) and place:
+            place[-1] = f"{place[-1].removesuffix('s')} {part + 1}"
+        elif isinstance(part, str):
+            place.append(part.replace("_", " "))
+    words = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    return f"{', '.join(place).capitalize() or 'The request'}: {words[:1].lower()}{words[1:]}."

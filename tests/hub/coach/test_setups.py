@@ -64,11 +64,11 @@ def test_a_risk_of_seizures_refuses_flicker_from_the_moment_it_is_answered(clien
 @pytest.mark.parametrize(
     ("step", "words"),
     [
-        ({"kind": "drill", "game": "race"}, "at least one kind of pad"),
+        ({"kind": "drill", "game": "race"}, "Step 2: a drill needs at least one kind of pad."),
         ({"kind": "drill", "game": "race", "pads": ["blue"]}, "pads of step 2"),
         ({"kind": "play", "game": "cursor"}, "no intent is mapped"),
         ({"kind": "play", "game": "home"}, "never ends"),
-        ({"kind": "break", "minutes": 0}, "minutes"),
+        ({"kind": "break", "minutes": 0}, "Step 2, minutes: "),
     ],
 )
 def test_a_plan_that_could_not_run_is_not_saved(client, ada, step, words):
