@@ -5,12 +5,15 @@ from typing import Any
 
 from bcihub.api import electrode_position, now_s
 from bcihub.coach.wording import for_the_console
+from bcihub.engine.state import State
 from bcihub.runtime.operator import Operator
 from bcihub.session.context import AWAITING_GO_AHEAD
 from bcihub.session.window.electrodes import REMEDIES
 
 # After this long without a sample, what was last seen of the electrodes is no longer true.
 _STALE_S = 1.5
+# For this reason no command goes out, but the menu is listening.
+_IN_MENU = State("menu").why_silent
 
 
 class StatusView:
@@ -30,6 +33,11 @@ class StatusView:
         status, seen = operator.status(), self._seen
         status["notices"] = [*map(for_the_console, status["notices"])]
         status["awaits_go_ahead"] = status["headline"] == AWAITING_GO_AHEAD
+        if status.get("blocked") == _IN_MENU:
+            latches = operator.interlock.latches
+            status["blocked"] = latches.why_silent or latches.lapse
+        if "blocks" in status:
+            status["blocks"] = [each for each in status["blocks"] if each["reason"] != _IN_MENU]
         states = status.pop("quality", {})
         if seen:
             states = {each["name"]: each["state"] for each in seen["channels"]}

@@ -2,11 +2,16 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import psutil
 import pytest
 
-from bcihub.api import Say
+from bcihub.api import Frame, Say, StreamInfo
 from bcihub.coach import worker
+from bcihub.coach.status import StatusView
+from bcihub.engine.engine import Step
+from bcihub.engine.state import State
+from bcihub.runtime.operator import Operator
 from bcihub.store import pilots
 from support import bcihub_json, wait_for
 
@@ -90,3 +95,18 @@ def test_an_unanswered_call_outlasts_a_plans_step():
     plan._operator.alarm.ring("call", Say("Please come."))
     assert plan._begin_a_step()
     assert plan._status()["alarm"]["reasons"] == ["Please come."]
+
+
+def test_the_menu_counts_as_listening_unless_something_else_is_in_the_way():
+    operator = Operator()
+    operator.see_samples(StreamInfo(("Cz",), 250.0), np.zeros((1, 1)))
+
+    def status(blocked):
+        operator.see_step(Step(Frame(0.0, blocked=blocked), (), State("menu"), True))
+        return StatusView().status(operator)
+
+    listening = status(State("menu").why_silent)
+    assert (listening["blocked"], listening["blocks"]) == (None, [])
+    assert status("movement")["blocked"] == "movement"
+    operator.order("pause")
+    assert status(State("menu").why_silent)["blocked"] == "paused"

@@ -149,9 +149,10 @@ function standing({ status, ending }) {
   if (!status.blocked && status.missing.length) {
     return ["caution", `The pilot is in control, without ${status.missing.join(", ")}`];
   }
-  return status.blocked
-    ? ["caution", `Not listening: ${status.blocked}${but}`]
-    : ["good", "The pilot is in control"];
+  if (status.blocked) return ["caution", `Not listening: ${status.blocked}${but}`];
+  if (status.phase === "menu")
+    return ["good", "The home screen is listening. Devices get no commands."];
+  return ["good", "The pilot is in control"];
 }
 
 function testsView(pilot) {
