@@ -234,7 +234,7 @@ class Blend(Decoder):
         each = max(_KEPT_TRIALS // len(self.task.design.classes), 1)
         latest = [np.flatnonzero(labels == label)[-each:] for label in np.unique(labels)]
         rows = np.sort(np.concatenate(latest))
-        self.trials_, self.labels_ = trials[rows].astype(np.float16), labels[rows]
+        self.trials_, self.labels_ = trials.astype(np.float16)[rows], labels[rows]
 
 
 def _scales(trials: Array, whiteners: Sequence[Array]) -> Array:

@@ -31,6 +31,8 @@ _PRIOR_GAINS = np.linspace(0, 2, 11)
 _DONOR_GAINS = np.linspace(0, 1.2, 7)
 # With this many trials, half of the prior's lean towards one class is taken off.
 _TRIALS_FOR_BIAS = 10
+# Trying every combination at once would take many megabytes, in the middle of a game.
+_GAINS_AT_ONCE = 32
 
 
 def fit_blend(
@@ -103,7 +105,14 @@ def _most_probable(scores: Array, labels: Labels, allowed: Sequence[Array]) -> l
     gains = np.stack([each.ravel() for each in np.meshgrid(*allowed)], axis=1)
     means, deviations = np.transpose([_OWN_GAIN, _PRIOR_GAIN, DONOR_GAIN])
     belief = -0.5 * np.sum(((gains - means) / deviations) ** 2, axis=1)
+    parts = np.array_split(gains, 1 + len(gains) // _GAINS_AT_ONCE)
+    evidence = np.concatenate([_evidence(part, scores, labels) for part in parts])
+    return [float(each) for each in gains[np.argmax(belief + evidence)]]
+
+
+def _evidence(gains: Array, scores: Array, labels: Labels) -> Array:
+    """For each row of `gains`, the log-likelihood of the labels, with the classes balanced."""
     probabilities = softmax(np.tensordot(gains, scores, 1))
     of_the_truth = probabilities[:, np.arange(len(labels)), labels]
-    evidence = np.log(of_the_truth + 1e-12) @ balance(labels) * len(labels)
-    return [float(each) for each in gains[np.argmax(belief + evidence)]]
+    evidence: Array = np.log(of_the_truth + 1e-12) @ balance(labels) * len(labels)
+    return evidence
