@@ -6,6 +6,7 @@ from itertools import permutations
 from typing import Any
 
 from bcihub.api import Action, Actuator, Design, Game, plain_name
+from bcihub.api.commands import UNDO
 from bcihub.coach.fields import Adder, Field, Group, as_dict, look_up, shown
 from bcihub.engine.rules import HUB, hub_actions
 from bcihub.profile.loading import Place
@@ -45,10 +46,11 @@ def mapping_groups(
             # An actuator that overrides `action` also takes unlisted ones, such as any key.
             free = isinstance(target, Actuator) and type(target).action is not Actuator.action
             place, lines = (*base, name), as_dict(look_up(mapping, name))
+            typed = free or len(actions) > _MOST_BUTTONS
             group = Group(
                 place,
                 _title(name) + in_mode,
-                _rows(place, lines, designs, actions, free or len(actions) > _MOST_BUTTONS),
+                _rows(place, lines, designs, actions, typed, isinstance(target, Game)),
                 removes=[] if name in actuators else [place],
                 adder=_gestures(place, lines, designs, actions),
             )
@@ -72,22 +74,26 @@ def _rows(
     designs: Sequence[Design],
     actions: Sequence[Action],
     typed: bool,
+    is_game: bool,
 ) -> list[Field]:
     """A field for each intent, and for each gesture that is mapped. With `typed`, all take text."""
     rows = []
     is_idle = {name: name == design.idle for design in designs for name in design.intents}
+    judging = {name for design in designs if design.judges_outcomes for name in design.intents}
     for trigger in (*is_idle, *(key for key in lines if plain_name(key) not in is_idle)):
         value, idle = look_up(lines, trigger), is_idle.get(trigger, False)
         offered = [each for each in actions if not idle or each.kind == "silent"]
+        if judges := trigger in judging:
+            offered = [each for each in offered if is_game and each.name == UNDO]
         if trigger not in is_idle:
             # Opposed intents move only axes, and a sequence or a long hold never does.
             opposed = bool(OPPOSED.search(trigger))
             offered = [each for each in offered if (each.kind == "axis") == opposed]
         known = look_up({each.name: each.name for each in offered}, shown(value))
-        if idle and not (offered or value):
+        if (idle or judges) and not (offered or value):
             continue
         # Several actions at once, or one that is not on offer, can only be shown as text.
-        as_text = typed or (value and not known)
+        as_text = (typed and not judges) or (value and not known)
         row = Field(
             (*place, trigger),
             as_title(trigger),
@@ -105,6 +111,7 @@ def _gestures(
     place: Place, lines: dict[str, Any], designs: Sequence[Design], actions: Sequence[Action]
 ) -> Adder:
     """The opposed intents, long holds and sequences that this target does not map yet."""
+    designs = [each for each in designs if not each.judges_outcomes]
     can_hold = {
         name: d.can_hold and not d.locked for d in designs for name in d.intents if name != d.idle
     }

@@ -5,13 +5,15 @@ import pytest
 import yaml
 from pydantic import Field
 
-from bcihub.api import Schema
+from bcihub.api import Design, Schema
 from bcihub.coach.fields import fields_of
 from bcihub.coach.file_jobs import recommended_changes
+from bcihub.coach.mapping_form import mapping_groups
 from bcihub.model.model import rules_for
 from bcihub.model.model_file import save_model
 from bcihub.store import pilots
 from bcihub.store.profiles import load_profile, parse_profile
+from bcihub_games.board.game import Board
 from simulated import PROFILE as SIMULATED
 from simulated import trained
 
@@ -208,3 +210,17 @@ def test_a_device_that_is_removed_leaves_every_mode(client, ada):
     devices = next(s for s in draft(client, text)["sections"] if s["name"] == "devices")
     view = followed(client, text, *((place, None) for place in devices["groups"][0]["removes"]))
     assert "keyboard" not in view["text"]
+
+
+def test_a_verdict_on_a_selection_is_offered_only_a_games_undo():
+    intents = ("no_error", "error")
+    verdicts = Design(
+        "erp", intents, intents, 0.8, (1, 10), "no_error", locked=True, judges_outcomes=True
+    )
+    switch = Design("mi", ("rest", "grasp"), ("rest", "grasp"), 1, (8, 30), "rest")
+    mappings = {("mapping",): {"board": {}, "hub": {}}}
+    (game, hub), _ = mapping_groups(mappings, [switch, verdicts], {"board": Board()}, {})
+    offered = {row.label: [each["value"] for each in row.choices] for row in game.fields}
+    assert offered["Error"] == ["undo"] and "select" in offered["Grasp"]
+    assert [row.label for row in hub.fields] == ["Grasp"]
+    assert [each["label"] for each in game.adder.choices] == ["Hold grasp"]
