@@ -12,7 +12,7 @@ from bcihub.api.files import move
 from bcihub.coach.wording import for_the_console
 from bcihub.model.advice import trouble
 from bcihub.model.lookup import SET_ASIDE, checked_for, model_in_use
-from bcihub.model.model import ModelInfo
+from bcihub.model.model import Model, ModelInfo
 from bcihub.model.model_file import SUFFIX, load_model
 from bcihub.model.summary import Summary
 from bcihub.profile import Profile
@@ -28,6 +28,12 @@ class Trained:
     info: ModelInfo
     #: None if it started from another person, and the pilot had too few trials to test it.
     summary: Summary | None
+    #: Those of the further inputs.
+    inputs: tuple[ModelInfo, ...] = ()
+
+    def misfit(self, profile: Profile) -> str | None:
+        """How it differs from what the profile and its further inputs need, if it does."""
+        return Model(self.info, inputs=tuple(map(Model, self.inputs))).misfit(profile)
 
 
 @dataclass(frozen=True)
@@ -52,7 +58,7 @@ def listed(profile: Profile, model: Trained) -> dict[str, Any]:
         "accuracy": model.summary and model.summary.cv_balanced_accuracy,
         "chance_limit": model.summary and model.summary.chance_limit,
         "recordings": [origin.name for origin in model.info.recordings],
-        "misfit": model.info.misfit(profile),
+        "misfit": model.misfit(profile),
     }
 
 
@@ -111,7 +117,8 @@ def go_back_to(profile: Profile, name: str) -> None:
 def read_trained(path: Path, changed_ns: int) -> Trained | None:
     """The model at `path`, as it was at `changed_ns`. None if it cannot be shown."""
     with contextlib.suppress(UserError, ValueError):
-        info = load_model(path).info
+        model = load_model(path)
+        info, inputs = model.info, tuple(each.info for each in model.inputs)
         if info.summary or info.started_from:
-            return Trained(path, datetime.fromisoformat(info.created), info, info.summary)
+            return Trained(path, datetime.fromisoformat(info.created), info, info.summary, inputs)
     return None

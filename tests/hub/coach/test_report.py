@@ -1,11 +1,13 @@
 import csv
 import re
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 from bcihub.coach.charts import of_pattern
 from bcihub.coach.notes import save_note
 from bcihub.model.lookup import find_model
+from bcihub.model.model_file import load_model, save_model
 from bcihub.store import pilots
 from support import bcihub, bcihub_json
 
@@ -80,6 +82,20 @@ def test_going_back_to_a_model_holds_for_the_command_line_and_loses_none(client,
         assert bcihub_json("report", "Ada")["days"] == before
     assert client.post(f"/api/pilots/ada/models/{other.name}/use").status_code == 400
     assert other.exists()
+
+
+def test_a_models_page_tells_of_its_further_inputs(client, ada, add_model):
+    path, weak = add_model(2, 0.9), load_model(add_model(1, 0.2, paradigm="ssvep"))
+    save_model(replace(load_model(path), inputs=(weak,)), path)
+    page = client.get(f"/api/pilots/ada/models/{path.name}").json()["html"]
+    assert "input ssvep: no control is shown yet" in page and "20% right" in page
+
+
+def test_a_model_that_lacks_a_further_input_is_not_offered(client, ada, add_model):
+    add_model(1, 0.9)
+    ada.path.write_text(f"{ada.text}\ninputs:\n  - paradigm: {{use: p300, intents: [a, b]}}\n")
+    (listed,) = client.get("/api/pilots/ada/models").json()
+    assert "not trained for the input 'p300'" in listed["misfit"]
 
 
 def test_the_same_weakening_has_the_same_colour_on_either_side():
