@@ -7,8 +7,9 @@ imagery, from which blinks are cleaned, and by clenches, which are a second inpu
 Only the hub's clock differs. It moves on by one chunk of samples as soon as every thread has caught
 up, so the games and all timers live through the whole time too.
 
-Needs psutil. Exits 1 if memory grows by more than the limit after the warm-up, or if cleaning, an
-input or learning was not at work.
+Memory swings by 10 MB and more within each race, so like is compared with like: the median of the
+first ten minutes with that of the last ten, and their highest value with the highest of all.
+Needs psutil. Exits 1 if either grows by the limit, or if cleaning, an input or learning was idle.
 """
 
 import argparse
@@ -113,10 +114,12 @@ class HastyClock:
 
 
 class Work:
-    """Counts what cleaning, the inputs and learning did, and notes the memory every minute."""
+    """Counts what cleaning, the inputs and learning did, and notes the memory every second."""
 
-    def __init__(self, profile: Profile) -> None:
-        self.sizes_mb: list[float] = []
+    def __init__(self, profile: Profile, seconds: int) -> None:
+        #: Filled in at once, so that the measurement itself does not grow.
+        self.sizes_mb = np.full(seconds + 1, np.nan)
+        self._process = psutil.Process()
         self.commands: Counter[str] = Counter()
         self.notices: Counter[str] = Counter()
         self.cleaned_samples = self.blinks = self.updates = 0
@@ -124,10 +127,12 @@ class Work:
         after_each_call(profile.cleaners[0].plugin, "clean", self._see_cleaning)
         after_each_call(Studying, "apply_to", self._see_update)
 
-    def measure(self) -> None:
-        self.sizes_mb.append(psutil.Process().memory_info().rss / 1e6)
-        if (minutes := len(self.sizes_mb) - 1) % 10 == 0:
-            print(f"{minutes} min: {self.sizes_mb[-1]:.1f} MB", file=sys.stderr)
+    def measure(self, second: int) -> None:
+        self.sizes_mb[second] = self._process.memory_info().rss / 1e6
+        if second and second % WARM_UP_S == 0:
+            lately_mb = self.sizes_mb[second - WARM_UP_S : second]
+            sizes = f"median {np.median(lately_mb):.1f} MB, highest {lately_mb.max():.1f} MB"
+            print(f"{second // 60} min: {sizes}", file=sys.stderr)
 
     def _see_cleaning(self, cleaned: np.ndarray, _: object, raw: np.ndarray) -> None:
         if threading.current_thread().name == "control":
@@ -142,7 +147,7 @@ class Work:
         self.updates += lessons is not None
 
 
-def headset(profile: Profile, work: Work, seconds: float) -> ConfiguredPlugin:
+def headset(profile: Profile, work: Work, seconds: int) -> ConfiguredPlugin:
     """The simulated pilot as a live source, who does what the game asks for."""
     clock, pilot = HastyClock(), profile.driver.make()
     info, size = pilot.prepare(profile.design, 1), round(CHUNK_S * RATE_HZ)
@@ -158,8 +163,8 @@ def headset(profile: Profile, work: Work, seconds: float) -> ConfiguredPlugin:
         def read(self, timeout_s: float) -> Chunk | None:
             if not clock.move_on(timeout_s):
                 return None
-            if self.count % (60 * RATE_HZ) == 0:
-                work.measure()
+            if self.count % RATE_HZ == 0:
+                work.measure(self.count // RATE_HZ)
             if self.count >= seconds * RATE_HZ:
                 raise EOFError
             self.count += size
@@ -178,7 +183,8 @@ def main() -> None:
         help="also drive an OSC device, so that what is learned stays out of the decisions",
     )
     options = parser.parse_args()
-    if 3600 * options.hours <= WARM_UP_S:
+    seconds = round(3600 * options.hours)
+    if seconds <= WARM_UP_S:
         parser.error(f"the warm-up alone takes {WARM_UP_S // 60} minutes")
     with scratch_home() as home, socket.socket(type=socket.SOCK_DGRAM) as sink:
         sink.bind(("127.0.0.1", 0))
@@ -189,12 +195,12 @@ def main() -> None:
         command = [sys.executable, "-m", "bcihub", "calibrate", path, "--headless", "--seed", "0"]
         subprocess.run(command, check=True, capture_output=True)
         profile = load_profile(path)
-        model, work = find_model(profile, None, print), Work(profile)
+        model, work = find_model(profile, None, print), Work(profile, seconds)
         operator = Operator(
             on_notice=lambda text: work.notices.update([text]),
             on_command=lambda command: work.commands.update([command.intent]),
         )
-        profile = replace(profile, driver=headset(profile, work, 3600 * options.hours))
+        profile = replace(profile, driver=headset(profile, work, seconds))
         started_s, processor_s = time.monotonic(), time.process_time()
         done = play(profile, "race", model, operator, headless=True, seed=0, runs=10**6, learn=True)
         took_s, processor_s = time.monotonic() - started_s, time.process_time() - processor_s
@@ -202,8 +208,10 @@ def main() -> None:
         recorded_mb = sum(file.stat().st_size for file in files) / 1e6
         # The last race is cut short, perhaps before its first command.
         identical = replay(files[-2], print).identical
-    warm_mb, learning = work.sizes_mb[WARM_UP_S // 60 :], done["learning"]
-    growth_mb, minutes = max(warm_mb) - warm_mb[0], len(work.sizes_mb) - 1
+    sizes_mb, learning, minutes = work.sizes_mb, done["learning"], seconds // 60
+    medians_mb = np.median(sizes_mb[:WARM_UP_S]), np.median(sizes_mb[-WARM_UP_S:])
+    highest_mb = sizes_mb[:WARM_UP_S].max(), sizes_mb.max()
+    growth_mb = max(last - first for first, last in (medians_mb, highest_mb))
     cleaned_minutes = work.cleaned_samples / RATE_HZ / 60
     finished = sum(run["finished"] for run in done["runs"])
     rows = [
@@ -215,16 +223,16 @@ def main() -> None:
         ("Learning", f"{learning['trials']} trials, {work.updates} updates of the live decoder"),
         ("Recorded", f"{recorded_mb:.0f} MB"),
         ("The last whole race", "replays identically" if identical else "replays differently"),
-        (f"Memory after {WARM_UP_S // 60} min", f"{warm_mb[0]:.1f} MB"),
-        ("At the end", f"{warm_mb[-1]:.1f} MB"),
-        ("Most growth", f"{growth_mb:.1f} MB (limit {LIMIT_MB})"),
+        ("Median memory", "{:.1f} MB at first, {:.1f} MB at the end".format(*medians_mb)),
+        ("Highest memory", "{:.1f} MB at first, {:.1f} MB in all".format(*highest_mb)),
+        ("Growth", f"{growth_mb:.1f} MB (limit {LIMIT_MB})"),
         *(("Notice", f"{count} × {text}") for text, count in work.notices.items()),
     ]
     table(["", ""], rows)
     cleaned = work.blinks and cleaned_minutes > 0.99 * minutes
     heard = work.commands["clench"] and work.commands["left_hand"] and work.commands["right_hand"]
     learned = learning["trials"] and not learning["failure"] and (work.updates or options.device)
-    sys.exit(growth_mb >= LIMIT_MB or not (cleaned and heard and learned and identical))
+    sys.exit(not (growth_mb < LIMIT_MB and cleaned and heard and learned and identical))
 
 
 if __name__ == "__main__":

@@ -6,18 +6,19 @@ import sys
 
 # glibc's numbers for two settings of `mallopt`.
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
-# A decision's arrays are smaller than this, so they stay as quick to make as they were.
-_LARGE_BYTES = 2**20
+# A decision's arrays are mostly smaller than this, so they stay as quick to make as they were.
+_LARGE_BYTES = 2**19
 
 
 def give_back_large_blocks() -> None:
-    """From now on, in this whole process. It does nothing where the C library is not glibc.
+    """Now and from now on, in this whole process. Without glibc it does nothing.
 
     Left alone, glibc keeps the most that a thread ever needed in that thread's pool. Each game
     learns on a new thread, so after some hours every pool holds a learner's largest arrays.
     """
     if sys.platform == "linux":
         with contextlib.suppress(OSError, AttributeError):
-            mallopt = ctypes.CDLL(None).mallopt
-            mallopt(_MMAP_THRESHOLD, _LARGE_BYTES)
-            mallopt(_TRIM_THRESHOLD, 2 * _LARGE_BYTES)
+            library = ctypes.CDLL(None)
+            library.mallopt(_MMAP_THRESHOLD, _LARGE_BYTES)
+            library.mallopt(_TRIM_THRESHOLD, 2 * _LARGE_BYTES)
+            library.malloc_trim(0)
