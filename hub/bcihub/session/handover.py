@@ -6,6 +6,7 @@ from dataclasses import replace
 from bcihub.api import Command, now_s
 from bcihub.engine.engine import Step
 from bcihub.engine.rules import HUB
+from bcihub.profile import Profile
 from bcihub.runtime.operator import Operator
 from bcihub.safety.actuator_thread import is_stale
 from bcihub.session.activity import Activity
@@ -49,6 +50,17 @@ class Handover:
         """True if a person has stopped or paused since the engine decided on `command`."""
         always_passes = command.lets_go or command.target == HUB
         return self._operator.interlock.latches.held_by_coach and not always_passes
+
+
+def without_unmapped(step: Step, profile: Profile) -> Step:
+    """A further input that is mapped to nothing only watches, and must not pass for a command."""
+    frame = step.frame
+    for watching in (each.design.intents for each in profile.inputs if not each.routes):
+        if frame.intent in watching:
+            frame = replace(frame, intent=None)
+        if frame.held in watching:
+            frame = replace(frame, held=None)
+    return step if frame is step.frame else replace(step, frame=frame)
 
 
 def _silenced(step: Step) -> Step:

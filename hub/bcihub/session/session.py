@@ -27,7 +27,7 @@ from bcihub.session.activity import Activity
 from bcihub.session.alarm_watch import AlarmWatch, ring_bell
 from bcihub.session.choices import spoken
 from bcihub.session.context import SessionContext
-from bcihub.session.handover import Handover
+from bcihub.session.handover import Handover, without_unmapped
 from bcihub.session.stand_ins.prompter import Prompter, design_to_perform
 from bcihub.session.stimuli import Stimuli
 from bcihub.session.stops import announce_stops
@@ -225,7 +225,8 @@ class Session:
     def _take_steps(self, activity: Activity) -> Step | None:
         """Pass on what was decided. Returns the newest step, with any intent that just fired."""
         newest, fired = None, None
-        for newest, deadline_s in self.loop.take():
+        for step, deadline_s in self.loop.take():
+            newest = without_unmapped(step, self.profile)
             fired = newest.frame.intent or fired
             if newest.selection_done:
                 self.stimuli.end_selection(self.time_s)
