@@ -9,7 +9,7 @@
 import argparse
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -31,31 +31,28 @@ from bcihub.training.scores import area_under_curve
 PROFILES = Path(__file__).resolve().parents[1] / "examples/bcihub-lab/profiles"
 #: What the band ratio takes for the fresh pilot's level.
 FIRST_S = 30.0
+#: Each with the rounds of flashes for a selection. Fewer are quicker, and more often wrong.
+ERRP_GAMES = (("board", 3), ("board", 8), ("wheelchair", 2), ("four-in-a-row", 2))
 
 
 def errp(data: Path, home: Path, runs: int) -> None:
-    """Each game with and without the mapping of `error`, from the same model and seeds."""
-    settings = yaml.safe_load((PROFILES / "errp.yaml").read_text("utf-8"))
-    settings |= {"inputs": ["errp"], "games": {"board": {"task": "HELLO THERE"}}}
-    cases = [("board", 3), ("board", 8), ("wheelchair", 2), ("wheelchair", 8), ("four-in-a-row", 2)]
+    """Each game with no undoing, and at two settings, from the same model and seeds."""
+    shipped = yaml.safe_load((PROFILES / "errp.yaml").read_text("utf-8"))
+    shipped["games"] = {"board": {"task": "HELLO THERE"}}
+    ways = {"off": {"inputs": ["errp"], "mapping": {}}, "default": {"inputs": ["errp"]}, "bold": {}}
     profile, rows = home / "errp.yaml", []
-    profile.write_text(yaml.safe_dump(settings))
+    profile.write_text(yaml.safe_dump(shipped))
     bcihub("calibrate", profile, "--headless", "--seed", 1)
-    for game, repetitions in cases:
-        settings["paradigm"]["repetitions"] = repetitions
-        played = []
-        for mapping in ({}, settings["mapping"]):
-            profile.write_text(yaml.safe_dump(settings | {"mapping": mapping}))
-            played.append(
-                bcihub("play", profile, game, "--headless", "--seed", 1, "--runs", runs)["runs"]
-            )
-        without, with_undo = played
-        figures = [_median(each, key) for key in ("accuracy", "bits_per_minute") for each in played]
-        counts = [f"{undone} of {shown}" for undone, shown in undone_of_shown(with_undo)]
-        rows.append([game, str(repetitions), *figures, *counts])
-        rows[-1] += [f"{sum(run['finished'] for run in each)}" for each in (without, with_undo)]
-    heads = ["Accuracy", "with errp", "Bits/min", "with errp", "Wrong undone", "Right undone"]
-    table(["SIMULATED", "Rounds", *heads, f"Finished of {runs}", "with errp"], rows)
+    for (game, rounds), (way, changes) in product(ERRP_GAMES, ways.items()):
+        shipped["paradigm"]["repetitions"] = rounds
+        profile.write_text(yaml.safe_dump(shipped | changes))
+        played = bcihub("play", profile, game, "--headless", "--seed", 1, "--runs", runs)["runs"]
+        figures = [_median(played, key) for key in ("accuracy", "bits_per_minute")]
+        counts = [f"{undone} of {shown}" for undone, shown in undone_of_shown(played)]
+        finished = f"{sum(run['finished'] for run in played)} of {runs}"
+        rows.append([game, str(rounds), way, *figures, *counts, finished])
+    heads = ["Rounds", "errp", "Accuracy", "Bits/min", "Wrong undone", "Right undone", "Finished"]
+    table(["SIMULATED", *heads], rows)
 
 
 def _median(runs: Sequence[dict[str, Any]], key: str) -> str:

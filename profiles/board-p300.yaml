@@ -15,5 +15,5 @@ paradigm:
 
 games:
   board:
-    words: english           # or the path of a word list or a text, in any language
     # board: my-board.yaml   # a board of your own
+    words: english           # or the path of a word list or a text, in any language

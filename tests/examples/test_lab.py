@@ -12,15 +12,18 @@ from bcihub.api import (
     Command,
     Control,
     Decoder,
+    Frame,
     Outcome,
     Stimulus,
     StreamInfo,
     Task,
 )
 from bcihub.engine import events
-from bcihub.engine.engine import Decoding, Engine
+from bcihub.engine.engine import Decoding, Engine, Step
 from bcihub.engine.rules import Route, Rules
+from bcihub.engine.state import State
 from bcihub.session.activities.outcomes import Outcomes
+from bcihub.session.handover import without_unmapped
 from bcihub.store.profiles import load_profile
 from plugin_packages import code_blocks, run_tests, scratch_site
 from simulated import write_profile
@@ -211,6 +214,15 @@ def test_a_drowsy_pilot_gets_one_hint_beside_any_game(tmp_path, monkeypatch):
         count = 0
         result = bcihub("play", profile, "feedback-bar", "--headless", "--seed", 1)
         assert (result.code, result.err.count("taking a break")) == (0, hints), result.err
+
+
+def test_an_input_that_only_watches_is_not_taken_for_the_pilots_command(tmp_path):
+    step = Step(Frame(0, intent="alert", held="alert"), (), State(), False)
+    for mapping, heard in (({}, None), ({"feedback-bar": {"alert": "raise"}}, "alert")):
+        changes = {"paradigm": "p300", "decoder": "auto", "inputs": ["alertness"]}
+        profile = load_profile(shipped("band-ratio", tmp_path, mapping=mapping, **changes))
+        frame = without_unmapped(step, profile).frame
+        assert (frame.intent, frame.held) == (heard, heard)
 
 
 def test_closed_eyes_lower_the_band_ratio_of_a_real_person(benchmark):

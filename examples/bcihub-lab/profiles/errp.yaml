@@ -12,6 +12,7 @@ paradigm:
 
 inputs:
   - paradigm: {use: errp, error_share: 0.3}
+    control: {threshold: 0.5}
 
 mapping:
   board: {error: undo}
