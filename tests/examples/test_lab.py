@@ -41,9 +41,10 @@ def installed(tmp_path):
 
 
 @pytest.fixture
-def benchmark(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "benchmarks")
-    return SimpleNamespace(**runpy.run_path(str(ROOT / "benchmarks/lab.py")))
+def benchmark():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(ROOT / "benchmarks")
+        return SimpleNamespace(**runpy.run_path(str(ROOT / "benchmarks/lab.py")))
 
 
 def shipped(name, folder, **changes):
@@ -203,7 +204,7 @@ def test_a_drowsy_pilot_gets_one_hint_beside_any_game(tmp_path, monkeypatch):
     def drowsing(pilot, more):
         nonlocal count
         times_s, count = np.arange(count, count + more) / 125, count + more
-        return generate(pilot, more) + 8 * np.sin(2 * np.pi * 7 * times_s) * (times_s > from_s)
+        return generate(pilot, more) + 15 * np.sin(2 * np.pi * 9 * times_s) * (times_s > from_s)
 
     monkeypatch.setattr(SimulatedPilot, "generate", drowsing)
     settings = {"paradigm": {"use": "mi", "intents": ["grasp", "rest"], "idle": "rest"}}

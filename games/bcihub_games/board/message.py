@@ -71,10 +71,10 @@ class Message:
 
     def edit(self, cell: Cell) -> None:
         """Make the change that `cell` stands for, if any."""
-        self.replace(self.draft.after(cell))
+        self.go_on_from(self.draft.after(cell))
 
-    def replace(self, draft: Draft) -> None:
-        """Go on from another draft, and save it."""
+    def go_on_from(self, draft: Draft) -> None:
+        """Take another draft, and save its text."""
         before, self.draft = self.text, draft
         if self._path and self.text != before:
             self.problem = save_text(self._path, self.text)

@@ -126,7 +126,7 @@ class Talk:
         assert self.undoable and self.last
         _, grid_name, _, cell = self.last
         before = self.message.text
-        self.message.replace(self._draft_before)
+        self.message.go_on_from(self._draft_before)
         self._learn(cell, before, self.message.text)
         if self.task:
             self.task.uncount()

@@ -140,7 +140,7 @@ def pick_a_live_stream(page, recording):
         assert b"Streaming" in stream.stdout.readline()
         go_to(page, "Headset")
         page.get_by_label("all of this pilot's set-ups").uncheck()
-        page.get_by_role("button", name=re.compile(f"^Use '{name}'")).press("Enter")
+        page.get_by_role("button", name=re.compile(f"^Use {name}, with")).press("Enter")
         see(page, f"In use: lsl, {name}")
         press(page, "Assign electrodes")
         page.get_by_label("Use channel 11").uncheck()
