@@ -24,6 +24,9 @@ os.environ.update(
     # Tests run side by side, and these matrices are too small to gain from threads.
     OPENBLAS_NUM_THREADS="1",
     OMP_NUM_THREADS="1",
+    # glibc then keeps freed arrays for the next ones, and does not ask the kernel for each anew.
+    MALLOC_TOP_PAD_=str(2**26),
+    MALLOC_MMAP_THRESHOLD_=str(2**25),
 )
 
 # Without bytecode, each of a hundred child processes would compile the product anew.
@@ -41,6 +44,7 @@ settings.load_profile("seeded")
 def pytest_collection_finish():
     """The modules and the tests stay to the end, so the garbage collector need not go over them."""
     gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -61,10 +61,13 @@ def program(name):
 def wait_for(condition, timeout_s=20.0):
     """Return the first true result of `condition`. The timeout only guards against a hang."""
     deadline = time.monotonic() + timeout_s
-    while not (result := condition()):
+    while True:
+        asked_s = time.monotonic()
+        if result := condition():
+            return result
         assert time.monotonic() < deadline, f"still not true after {timeout_s} s"
-        time.sleep(0.01)
-    return result
+        # A costly question, such as a web request, must not starve what is waited for.
+        time.sleep(min(0.1, 0.01 + 5 * (time.monotonic() - asked_s)))
 
 
 def free_port(kind=socket.SOCK_STREAM):

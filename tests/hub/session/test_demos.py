@@ -24,13 +24,21 @@ def test_the_default_demo_wins_the_race():
 
 
 def briefly_calibrated(starter, folder):
-    """A copy of a starter with half the trials and half the rate."""
+    """A copy of a starter with half the trials, samples and steps, unless it is asked for whole."""
     profile = load_profile(pilots.starter_path(starter))
+    if os.environ.get("BCIHUB_WHOLE_DEMOS"):
+        return starter
     values = {
         ("driver", "rate_hz"): 125,
         ("calibration", "trials"): math.ceil(profile.design.trials / 2),
         ("calibration", "break_s"): 1,
     }
+    if profile.paradigm.name in ("mi", "ssvep"):
+        values["paradigm", "step_s"] = 0.1
+    if starter == "wheelchair-hybrid":
+        values["inputs",] = [{"use": "jaw", "step_s": 0.1}]
+    if starter == "board-auditory":
+        values["games", "board", "task"] = "I"
     if starter == "wheelchair-tactile":
         # By touch the apartment takes twelve minutes. The other starters drive through it.
         values["games", "wheelchair", "course"] = "studio"

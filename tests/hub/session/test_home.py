@@ -24,7 +24,8 @@ games: {home: {dark_s: 3}, four-in-a-row: {think_s: 1, opponent: hard}}
 """
 WAYS = {
     "switch": "paradigm: blink",
-    "ssvep": "paradigm: {use: ssvep, intents: [left, right, rest], idle: rest, window_s: 1}",
+    "ssvep": "paradigm: {use: ssvep, intents: [left, right, rest], idle: rest, window_s: 1,"
+    " step_s: 0.1}",
     "p300": "paradigm: {use: p300, flashing: row_column}",
 }
 DEVICES = """\

@@ -9,6 +9,7 @@ from bcihub.session.activities import play as play_module
 from bcihub.session.games import COUNTDOWN_S
 from bcihub.session.stand_ins.planner import IntentPlanner
 from bcihub.session.stand_ins.recorded_pilot import recorded_pilot
+from bcihub.store import editing
 from bcihub.store.profiles import load_profile
 from simulated import COARSE, PROFILE, SHORT_RACE, trained, write_profile
 from support import bcihub, bcihub_json, data
@@ -81,7 +82,9 @@ def test_the_joins_of_a_recorded_pilot_are_smooth():
 
 
 def test_real_eeg_wins_the_race_and_exchanged_labels_lose_it(tmp_path):
-    profile = data("physionet/race.yaml")
+    shared = data("physionet/race.yaml")
+    coarser = editing.edited(shared, shared.read_text(), {("paradigm", "step_s"): 0.1})
+    profile = write_profile(tmp_path, coarser, "coarser.yaml")
     bcihub_json("train", profile, data("physionet/S007R04.edf"), data("physionet/S007R08.edf"))
     text = profile.read_text().replace(
         "T1: left_hand, T2: right_hand", "T2: left_hand, T1: right_hand"
