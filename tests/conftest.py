@@ -60,6 +60,13 @@ def remembered_entry_points():
         yield
 
 
+@pytest.fixture(autouse=True, scope="session")
+def usual_allocator():
+    """A learner's thrift with memory lasts for the whole process, and would slow later tests."""
+    with mock.patch("bcihub.runtime.studying.give_back_large_blocks"):
+        yield
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     folder = tmp_path / "home"
