@@ -22,6 +22,8 @@ print(pages() - before)
 
 
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="only glibc keeps such blocks")
-def test_a_large_block_does_not_stay_with_the_process():
+def test_a_large_block_does_not_stay_with_the_process(monkeypatch):
+    for setting in ("MALLOC_TOP_PAD_", "MALLOC_MMAP_THRESHOLD_"):
+        monkeypatch.delenv(setting)
     done = subprocess.run([sys.executable, "-c", PROGRAM], capture_output=True, check=True)
     assert int(done.stdout) < 200
