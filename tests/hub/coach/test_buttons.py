@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from bcihub.api.files import write_atomic
 from bcihub.coach.file_jobs import recommended_changes
 from bcihub.store.profiles import load_profile
-from browsing import SAVED, audit, press, see
+from browsing import SAVED, audit, go_to, press, see
 from simulated import perform, save
 
 
@@ -63,3 +63,25 @@ def test_the_settings_that_a_search_found_go_into_the_profile(page, console, ada
     made = load_profile("Ada")
     assert (made.decoder.name, made.design.window_s) == ("riemann", 3)
     assert made.settings.mapping == best["mapping"]
+
+
+def test_ticks_that_outrun_the_server_are_all_kept(page, console, ada):
+    page.goto(console.url)
+    page.get_by_role("link", name="Ada").first.press("Enter")
+    go_to(page, "Profile")
+    press(page, "Method")
+    held, intents = [], page.get_by_role("group", name="Intents")
+    expect(intents).to_be_visible()
+    page.route("**/profile/draft*", lambda route: held.append(route))
+    intents.get_by_label("Rest").check()
+    intents.get_by_label("Feet").uncheck()
+    for answered in range(3):
+        while len(held) <= answered:
+            page.wait_for_timeout(20)
+        if answered == 1:
+            # The first change has been answered, and the second has not.
+            intents.get_by_label("Left hand").uncheck()
+        held[answered].continue_()
+    options = page.get_by_label("Idle").locator("option")
+    expect(options.filter(has_text="Left hand")).to_have_count(0)
+    assert options.filter(has_text="Feet").count() == 0

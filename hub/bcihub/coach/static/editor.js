@@ -17,6 +17,8 @@ class Editor {
   body = h(".stack");
   #queue = Promise.resolve();
   #refused = new Map();
+  #changesWaiting = 0;
+  #redrawIsDue = false;
 
   constructor(path, setup, draw) {
     this.key = `${path} ${setup}`;
@@ -40,8 +42,9 @@ class Editor {
     this.#show(await post(`${this.path}/draft`, { text: draft.text }), true);
   }
 
-  change = (changes, reshapes) =>
-    this.#then(async () => {
+  change = (changes, reshapes) => {
+    this.#changesWaiting += 1;
+    return this.#then(async () => {
       const { place } = changes.at(-1);
       let view = this.view;
       try {
@@ -50,8 +53,13 @@ class Editor {
       } catch (error) {
         this.#refused.set(String(place), { cause: error.message, remedy: "", place });
       }
-      this.#show(view, reshapes && !this.#refused.size);
+      this.#changesWaiting -= 1;
+      // A form drawn before the later changes are in would show them undone, and so lose them.
+      const isDue = this.#redrawIsDue || reshapes;
+      this.#redrawIsDue = isDue && this.#changesWaiting > 0;
+      this.#show(view, isDue && !this.#changesWaiting && !this.#refused.size);
     });
+  };
 
   /** Save these changes at once, and no others that are waiting. It fails as a request does. */
   saveNow(changes) {
